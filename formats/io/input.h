@@ -1,0 +1,48 @@
+/* A file, a pipe or bytes in memory. gzip, zstd and bzip2 around it are undone on the way. */
+#ifndef DMM_FORMATS_IO_INPUT_H
+#define DMM_FORMATS_IO_INPUT_H
+
+#include "libdmm/base/context.h"
+
+#include <dmm-formats.h>
+
+#define DMM_UNKNOWN_SIZE UINT64_MAX
+
+typedef struct dmm_input dmm_input;
+
+/* The first 4 KiB or so, and the length of the whole where it is known. */
+typedef struct dmm_input_head {
+    const uint8_t *bytes;
+    size_t size;
+    uint64_t total_size;
+} dmm_input_head;
+
+/* A folder opens too, and holds no bytes. */
+dmm_status dmm_input_open(dmm_context *ctx, const char *path, dmm_input **input);
+/* The bytes must outlive the input. It can refer to no other file. */
+dmm_status dmm_input_from_memory(dmm_context *ctx, const char *name, const void *bytes, size_t size,
+                                 dmm_input **input);
+/* A file that `from` names. It must lie below from's folder (or in from, if that is a folder)
+ * unless options->outside_files is set. DMM_ERROR_IO when it is missing. */
+dmm_status dmm_input_open_reference(dmm_context *ctx, const dmm_input *from, const char *reference,
+                                    const dmm_file_options *options, dmm_input **input);
+/* The rest of `from`, decompressed where it starts with a compressor's signature. */
+dmm_status dmm_input_open_rest(dmm_context *ctx, dmm_input *from, dmm_input **input);
+void dmm_input_close(dmm_input *input);
+
+const char *dmm_input_path(const dmm_input *input);
+bool dmm_input_is_folder(const dmm_input *input);
+/* After decompression; DMM_UNKNOWN_SIZE for pipes and compressed input. */
+uint64_t dmm_input_size(const dmm_input *input);
+uint64_t dmm_input_position(const dmm_input *input);
+
+/* Shows the next `wanted` bytes, fewer only at the end, without consuming them. They are valid
+ * until the next peek or read. A plain file is mapped, so this copies nothing. */
+dmm_status dmm_input_peek(dmm_context *ctx, dmm_input *input, size_t wanted, const uint8_t **bytes,
+                          size_t *size);
+/* Consumes bytes that a peek has shown. Memory stays flat however much is consumed. */
+void dmm_input_consume(dmm_input *input, size_t size);
+/* Peeks at all that is left, within the memory limit. No NUL follows it. */
+dmm_status dmm_input_rest(dmm_context *ctx, dmm_input *input, const uint8_t **bytes, size_t *size);
+
+#endif

@@ -1,0 +1,33 @@
+/* Buffered output that takes its name only when it is whole. A failed write sticks and is
+ * reported by dmm_output_status() and dmm_output_commit(). */
+#ifndef DMM_FORMATS_IO_OUTPUT_H
+#define DMM_FORMATS_IO_OUTPUT_H
+
+#include "libdmm/base/context.h"
+
+typedef struct dmm_output dmm_output;
+
+/* A name that ends in .gz or .zst is compressed on the way. */
+dmm_status dmm_output_open(dmm_context *ctx, const char *path, bool overwrite, dmm_output **output);
+/* A folder, which is written through its members. */
+dmm_status dmm_output_open_folder(dmm_context *ctx, const char *path, bool overwrite,
+                                  dmm_output **output);
+/* A further file: inside a folder, or beside a file (an MTL, detached data). The parent owns it and
+ * commits it with itself. Opening the next member finishes this one. */
+dmm_status dmm_output_open_member(dmm_context *ctx, dmm_output *parent, const char *name,
+                                  dmm_output **member);
+/* Syncs and renames. */
+dmm_status dmm_output_commit(dmm_context *ctx, dmm_output *output);
+/* Removes whatever was not committed. */
+void dmm_output_close(dmm_output *output);
+
+/* The final name; "-" for standard output. */
+const char *dmm_output_path(const dmm_output *output);
+dmm_status dmm_output_status(dmm_context *ctx, const dmm_output *output);
+
+void dmm_output_write(dmm_output *output, const void *bytes, size_t size);
+void dmm_output_text(dmm_output *output, const char *text);
+/* Not for floating point, which printf writes by the locale: see formats/io/number.h. */
+void dmm_output_printf(dmm_output *output, const char *format, ...) DMM_PRINTF(2, 3);
+
+#endif

@@ -1,0 +1,1 @@
+/* DMM_FORMAT(dmm_format_x), a line a format. */

@@ -1,0 +1,78 @@
+#include "libdmm/base/memory.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+enum { FIRST_CAPACITY = 16 };
+
+static uint64_t mebibytes(uint64_t bytes)
+{
+    return (bytes >> 20) + ((bytes & 0xfffff) != 0);
+}
+
+dmm_status dmm_require_memory(dmm_context *ctx, uint64_t bytes, const char *what)
+{
+    if (bytes <= ctx->max_memory && bytes < SIZE_MAX / 2) {
+        return DMM_OK;
+    }
+    return DMM_FAIL(ctx, DMM_ERROR_LIMIT,
+                    "%s needs %" PRIu64 " MiB, over the memory limit of %" PRIu64
+                    " MiB; --max-memory moves the limit",
+                    what, mebibytes(bytes), mebibytes(ctx->max_memory));
+}
+
+static void *resize(dmm_context *ctx, void *old, uint64_t bytes, bool zeroed)
+{
+    if (dmm_require_memory(ctx, bytes, "the input") != DMM_OK) {
+        return NULL;
+    }
+    const size_t size = bytes ? (size_t)bytes : 1;
+    void *memory = zeroed ? calloc(1, size) : realloc(old, size);
+    if (!memory) {
+        dmm_record_error(ctx, DMM_ERROR_MEMORY, DMM_NO_OFFSET,
+                         "out of memory asking for %" PRIu64 " bytes", bytes);
+    }
+    return memory;
+}
+
+void *dmm_alloc(dmm_context *ctx, uint64_t count, size_t element_size)
+{
+    return resize(ctx, NULL, dmm_multiply(count, element_size), false);
+}
+
+void *dmm_alloc_zeroed(dmm_context *ctx, uint64_t count, size_t element_size)
+{
+    return resize(ctx, NULL, dmm_multiply(count, element_size), true);
+}
+
+void *dmm_duplicate(dmm_context *ctx, const void *bytes, size_t size)
+{
+    char *copy = dmm_alloc(ctx, dmm_add(size, 1), 1);
+    if (copy) {
+        if (size) {
+            memcpy(copy, bytes, size);
+        }
+        copy[size] = '\0';
+    }
+    return copy;
+}
+
+dmm_status dmm_reserve(dmm_context *ctx, void *array, size_t *capacity, uint64_t needed,
+                       size_t element_size)
+{
+    if (needed <= *capacity) {
+        return DMM_OK;
+    }
+    const uint64_t doubled = DMM_MAX((uint64_t)*capacity * 2, FIRST_CAPACITY);
+    const uint64_t allowed = DMM_MIN(doubled, ctx->max_memory / element_size);
+    const uint64_t count = DMM_MAX(needed, allowed);
+    void *elements = NULL;
+    memcpy(&elements, array, sizeof elements);
+    elements = resize(ctx, elements, dmm_multiply(count, element_size), false);
+    if (!elements) {
+        return dmm_failure(ctx);
+    }
+    memcpy(array, &elements, sizeof elements);
+    *capacity = (size_t)count;
+    return DMM_OK;
+}
