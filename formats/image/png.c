@@ -231,8 +231,8 @@ static int stored_color_type(const dmm_image *image)
 
 static void write_palette(const png_job *job, const dmm_image *image)
 {
-    png_color colors[DMM_PALETTE_SIZE];
-    png_byte alphas[DMM_PALETTE_SIZE];
+    png_color colors[DMM_PALETTE_SIZE] = {{0}};
+    png_byte alphas[DMM_PALETTE_SIZE] = {0};
     int alpha_count = 0;
     for (int i = 0; i < (int)image->palette_size; i++) {
         const dmm_color color = image->palette[i];
