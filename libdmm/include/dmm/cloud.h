@@ -4,6 +4,8 @@
 
 #include <dmm/solid.h>
 
+#define DMM_MAX_POINTS (UINT32_C(1) << 31)
+
 typedef struct dmm_cloud dmm_cloud;
 
 DMM_API dmm_status dmm_cloud_new(dmm_context *ctx, dmm_cloud **cloud);

@@ -1,0 +1,20 @@
+/* The inside of a cloud. */
+#ifndef DMM_GEOMETRY_CLOUD_H
+#define DMM_GEOMETRY_CLOUD_H
+
+#include "libdmm/geometry/vector.h"
+
+#include <dmm/cloud.h>
+
+struct dmm_cloud {
+    dmm_vec *points;   /* finite */
+    dmm_vec *normals;  /* finite, of any length, zero where unknown; or NULL */
+    dmm_color *colors; /* or NULL */
+    size_t count;
+    uint64_t dropped;
+    size_t point_capacity;
+    size_t normal_capacity;
+    size_t color_capacity;
+};
+
+#endif
