@@ -2,6 +2,7 @@
 #ifndef DMM_FORMATS_IO_INPUT_H
 #define DMM_FORMATS_IO_INPUT_H
 
+#include "formats/io/origin.h"
 #include "libdmm/base/context.h"
 
 #include <dmm-formats.h>
@@ -23,7 +24,8 @@ dmm_status dmm_input_open(dmm_context *ctx, const char *path, dmm_input **input)
 dmm_status dmm_input_from_memory(dmm_context *ctx, const char *name, const void *bytes, size_t size,
                                  dmm_input **input);
 /* A file that `from` names. It must lie below from's folder (or in from, if that is a folder)
- * unless options->outside_files is set. DMM_ERROR_IO when it is missing. */
+ * unless options->outside_files is set. DMM_ERROR_IO when it is missing, DMM_ERROR_LIMIT when it
+ * lies outside. */
 dmm_status dmm_input_open_reference(dmm_context *ctx, const dmm_input *from, const char *reference,
                                     const dmm_file_options *options, dmm_input **input);
 /* The rest of `from`, decompressed where it starts with a compressor's signature. */
@@ -32,12 +34,14 @@ void dmm_input_close(dmm_input *input);
 
 const char *dmm_input_path(const dmm_input *input);
 bool dmm_input_is_folder(const dmm_input *input);
+/* NULL for bytes in memory. */
+dmm_origin *dmm_input_origin(const dmm_input *input);
 /* After decompression; DMM_UNKNOWN_SIZE for pipes and compressed input. */
 uint64_t dmm_input_size(const dmm_input *input);
 uint64_t dmm_input_position(const dmm_input *input);
 
 /* Shows the next `wanted` bytes, fewer only at the end, without consuming them. They are valid
- * until the next peek or read. A plain file is mapped, so this copies nothing. */
+ * until the next peek. A plain file is mapped, so this copies nothing. */
 dmm_status dmm_input_peek(dmm_context *ctx, dmm_input *input, size_t wanted, const uint8_t **bytes,
                           size_t *size);
 /* Consumes bytes that a peek has shown. Memory stays flat however much is consumed. */

@@ -3,19 +3,28 @@
 #ifndef DMM_FORMATS_IO_OUTPUT_H
 #define DMM_FORMATS_IO_OUTPUT_H
 
+#include "formats/io/origin.h"
 #include "libdmm/base/context.h"
 
 typedef struct dmm_output dmm_output;
 
-/* A name that ends in .gz or .zst is compressed on the way. */
+/* A name that ends in .gz, .zst or .bz2 is compressed on the way. */
 dmm_status dmm_output_open(dmm_context *ctx, const char *path, bool overwrite, dmm_output **output);
-/* A folder, which is written through its members. */
+/* A folder, which is written through its members. Writing over a folder replaces the members and
+ * removes the rest of their numbered series; other files stay. */
 dmm_status dmm_output_open_folder(dmm_context *ctx, const char *path, bool overwrite,
                                   dmm_output **output);
 /* A further file: inside a folder, or beside a file (an MTL, detached data). The parent owns it and
  * commits it with itself. Opening the next member finishes this one. */
 dmm_status dmm_output_open_member(dmm_context *ctx, dmm_output *parent, const char *name,
                                   dmm_output **member);
+/* No file that was read through this origin will be replaced. */
+dmm_status dmm_output_spare(dmm_context *ctx, dmm_output *output, dmm_origin *origin);
+/* Leaves the syncing of new files to the caller. A file that replaces another is still synced. */
+void dmm_output_defer_sync(dmm_output *output);
+/* Ends the writing, and gives a path from which the uncommitted output can be read, or NULL where
+ * there is none: for a pipe, a device, or a file with members. */
+dmm_status dmm_output_preview(dmm_context *ctx, dmm_output *output, const char **path);
 /* Syncs and renames. */
 dmm_status dmm_output_commit(dmm_context *ctx, dmm_output *output);
 /* Removes whatever was not committed. */

@@ -1,0 +1,132 @@
+#include "formats/io/origin.h"
+
+#include "formats/io/path.h"
+#include "libdmm/base/memory.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdatomic.h>
+#include <string.h>
+
+typedef struct file_identity {
+    dev_t device;
+    ino_t inode;
+} file_identity;
+
+struct dmm_origin {
+    atomic_size_t references;
+    pthread_mutex_t lock;
+    file_identity *files;
+    size_t count;
+    size_t capacity;
+    char folder[]; /* empty for standard input */
+};
+
+dmm_status dmm_origin_new(dmm_context *ctx, const char *folder, dmm_origin **origin)
+{
+    const size_t length = folder ? strlen(folder) : 0;
+    *origin = dmm_alloc_zeroed(ctx, 1, sizeof **origin + length + 1);
+    if (!*origin) {
+        return dmm_failure(ctx);
+    }
+    atomic_init(&(*origin)->references, 1);
+    pthread_mutex_init(&(*origin)->lock, NULL);
+    if (folder) {
+        memcpy((*origin)->folder, folder, length + 1);
+    }
+    return DMM_OK;
+}
+
+dmm_origin *dmm_origin_share(dmm_origin *origin)
+{
+    if (origin) {
+        atomic_fetch_add(&origin->references, 1);
+    }
+    return origin;
+}
+
+void dmm_origin_free(dmm_origin *origin)
+{
+    if (origin && atomic_fetch_sub(&origin->references, 1) == 1) {
+        pthread_mutex_destroy(&origin->lock);
+        free(origin->files);
+        free(origin);
+    }
+}
+
+dmm_status dmm_origin_add(dmm_context *ctx, dmm_origin *origin, const struct stat *file)
+{
+    pthread_mutex_lock(&origin->lock);
+    const dmm_status status = DMM_RESERVE(ctx, origin->files, origin->capacity, origin->count + 1);
+    if (status == DMM_OK) {
+        origin->files[origin->count++] = (file_identity){file->st_dev, file->st_ino};
+    }
+    pthread_mutex_unlock(&origin->lock);
+    return status;
+}
+
+bool dmm_origin_holds(dmm_origin *origin, const struct stat *file)
+{
+    if (!origin) {
+        return false;
+    }
+    bool found = false;
+    pthread_mutex_lock(&origin->lock);
+    for (size_t i = 0; i < origin->count && !found; i++) {
+        found = origin->files[i].device == file->st_dev && origin->files[i].inode == file->st_ino;
+    }
+    pthread_mutex_unlock(&origin->lock);
+    return found;
+}
+
+/* Compares real paths, so that neither ".." nor a symbolic link leads out. */
+static bool lies_below(const char *folder, const char *path)
+{
+    char real_folder[PATH_MAX];
+    char real_path[PATH_MAX];
+    if (!realpath(folder, real_folder) || !realpath(path, real_path)) {
+        return false;
+    }
+    const size_t length = strlen(real_folder);
+    return length == 1 ||
+           (strncmp(real_path, real_folder, length) == 0 && real_path[length] == '/');
+}
+
+/* Files from Windows separate folders with backslashes. */
+static bool find_file(char *path, size_t reference_length, struct stat *file)
+{
+    if (stat(path, file) == 0) {
+        return true;
+    }
+    for (char *c = path + strlen(path) - reference_length; *c; c++) {
+        if (*c == '\\') {
+            *c = '/';
+        }
+    }
+    return stat(path, file) == 0;
+}
+
+dmm_status dmm_origin_resolve(dmm_context *ctx, const dmm_origin *origin, const char *folder,
+                              const char *reference, bool allow_outside, char **path)
+{
+    *path = dmm_path_join(ctx, reference[0] == '/' ? "" : folder, reference);
+    if (!*path) {
+        return dmm_failure(ctx);
+    }
+    struct stat file;
+    dmm_status status = DMM_OK;
+    if (!find_file(*path, strlen(reference), &file)) {
+        status = DMM_FAIL_SYSTEM(ctx, errno, "open", reference);
+    } else if (!allow_outside && !lies_below(origin->folder, *path)) {
+        status = DMM_FAIL(ctx, DMM_ERROR_LIMIT,
+                          "%.800s lies outside the input's folder; --outside-files allows that",
+                          reference);
+    } else if (!S_ISREG(file.st_mode)) {
+        status = DMM_FAIL(ctx, DMM_ERROR_IO, "%.800s is not a regular file", reference);
+    }
+    if (status != DMM_OK) {
+        free(*path);
+        *path = NULL;
+    }
+    return status;
+}
