@@ -14,7 +14,7 @@ typedef struct dmm_triangle {
 
 /* The top left of the texture is (0, 0), and it repeats outside [0, 1]. */
 typedef struct dmm_triangle_look {
-    uint32_t material;
+    uint32_t material; /* an index into materials, or DMM_NO_MATERIAL */
     float uv[3][2];
 } dmm_triangle_look;
 
@@ -25,6 +25,12 @@ typedef struct dmm_material {
     uint32_t width;
     uint32_t height;
 } dmm_material;
+
+typedef struct dmm_texture {
+    dmm_color *pixels;
+    uint32_t width;
+    uint32_t height;
+} dmm_texture;
 
 struct dmm_mesh {
     dmm_vec *vertices;
@@ -38,8 +44,20 @@ struct dmm_mesh {
     size_t degenerate_polygons; /* too thin or too short to give a triangle */
     dmm_material *materials;
     size_t material_count;
+    dmm_texture *textures;
+    size_t texture_count;
+    uint64_t texture_bytes;
     char *name;
     char *problem;
+    struct {
+        size_t vertices;
+        size_t colors;
+        size_t triangles;
+        size_t polygons;
+        size_t looks;
+        size_t materials;
+        size_t textures;
+    } capacity;
 };
 
 #endif
