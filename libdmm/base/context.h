@@ -24,6 +24,8 @@ struct dmm_context {
     void *note_user;
     dmm_progress_fn *on_progress;
     void *progress_user;
+    void (*on_temporary)(void *user, const char *path, bool exists); /* libdmm-formats' own */
+    void *temporary_user;
     pthread_mutex_t *callback_lock; /* set on the copies that worker threads get */
     dmm_status status;
     uint64_t offset;

@@ -93,9 +93,8 @@ static double half_float(uint64_t pattern)
     return pattern & 0x8000 ? -magnitude : magnitude;
 }
 
-double dmm_model_number(const dmm_model *model, uint16_t value)
+double dmm_type_number(dmm_type type, uint64_t pattern)
 {
-    const uint64_t pattern = dmm_model_pattern(model, value);
     const union {
         uint32_t bits;
         float number;
@@ -104,7 +103,7 @@ double dmm_model_number(const dmm_model *model, uint16_t value)
         uint64_t bits;
         double number;
     } wide = {.bits = pattern};
-    switch (model->type) {
+    switch (type) {
     case DMM_TYPE_I8:
         return (int8_t)pattern;
     case DMM_TYPE_I16:
@@ -122,4 +121,9 @@ double dmm_model_number(const dmm_model *model, uint16_t value)
     default:
         return (double)pattern;
     }
+}
+
+double dmm_model_number(const dmm_model *model, uint16_t value)
+{
+    return dmm_type_number(model->type, dmm_model_pattern(model, value));
 }

@@ -50,6 +50,8 @@ typedef struct dmm_placement {
 DMM_API const char *dmm_type_name(dmm_type type);
 /* Bytes an element; 1 for DMM_TYPE_BIT. */
 DMM_API size_t dmm_type_size(dmm_type type);
+/* A bit pattern of that type as a number. */
+DMM_API double dmm_type_number(dmm_type type, uint64_t pattern);
 
 DMM_API dmm_status dmm_scene_new(dmm_context *ctx, dmm_scene **scene);
 DMM_API void dmm_scene_free(dmm_scene *scene);
