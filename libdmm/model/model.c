@@ -52,6 +52,11 @@ dmm_status dmm_model_voxels(dmm_context *ctx, const dmm_model *model, dmm_grid *
         *grid = dmm_grid_share(model->grid);
         return DMM_OK;
     }
+    if (!dmm_reliefs_valid(model->reliefs)) {
+        return DMM_FAIL(ctx, DMM_ERROR_INTEGRITY,
+                        "the reliefs fail the integrity checks, so they describe no voxels; mend "
+                        "them with `dmm repair`");
+    }
     return dmm_reliefs_hull(ctx, model->reliefs, grid);
 }
 
