@@ -94,7 +94,7 @@ static size_t next_row(const sweep *state, uint32_t y, uint32_t z)
     return dmm_runs_from_bits(state->row, ray.end, 1, state->runs);
 }
 
-static dmm_status sweep_rows(dmm_context *ctx, const sweep *state, dmm_grid *hull, uint64_t *voxels)
+static dmm_status sweep_rows(dmm_context *ctx, const sweep *state, dmm_row_fn *visit, void *user)
 {
     const uint32_t *size = state->reliefs->size;
     sort_z_flips(state);
@@ -102,24 +102,19 @@ static dmm_status sweep_rows(dmm_context *ctx, const sweep *state, dmm_grid *hul
         enter_slice(state, z);
         for (uint32_t y = 0; y < size[1]; y++) {
             const size_t count = next_row(state, y, z);
-            for (size_t i = 0; i < count; i++) {
-                *voxels += state->runs[i].end - state->runs[i].start;
-            }
-            if (hull && count) {
-                DMM_TRY(dmm_grid_set_runs(ctx, hull, y, z, state->runs, count));
+            if (count) {
+                DMM_TRY(visit(ctx, user, y, z, state->runs, count));
             }
         }
     }
     return DMM_OK;
 }
 
-/* hull may be NULL. */
-static dmm_status recover(dmm_context *ctx, const dmm_reliefs *reliefs, dmm_grid *hull,
-                          uint64_t *voxels)
+dmm_status dmm_reliefs_walk_hull(dmm_context *ctx, const dmm_reliefs *reliefs, dmm_row_fn *visit,
+                                 void *user)
 {
     const uint32_t *size = reliefs->size;
     const size_t rows = size[1];
-    *voxels = 0;
     sweep state = {.reliefs = reliefs, .words = dmm_words_for(size[0])};
     state.z_open = dmm_alloc_zeroed(ctx, (2 * (uint64_t)rows + 3) * state.words, sizeof(uint64_t));
     state.z_flip_end = dmm_alloc_zeroed(ctx, (uint64_t)size[2] + 2, sizeof(size_t));
@@ -131,7 +126,7 @@ static dmm_status recover(dmm_context *ctx, const dmm_reliefs *reliefs, dmm_grid
         state.y_flips = state.z_open + rows * state.words;
         state.y_open = state.y_flips + (rows + 1) * state.words;
         state.row = state.y_open + state.words;
-        status = sweep_rows(ctx, &state, hull, voxels);
+        status = sweep_rows(ctx, &state, visit, user);
     }
     free(state.z_open);
     free(state.z_flip_end);
@@ -140,14 +135,33 @@ static dmm_status recover(dmm_context *ctx, const dmm_reliefs *reliefs, dmm_grid
     return status;
 }
 
+static dmm_status store_row(dmm_context *ctx, void *user, uint32_t y, uint32_t z,
+                            const dmm_run *runs, size_t count)
+{
+    return dmm_grid_set_runs(ctx, user, y, z, runs, count);
+}
+
 dmm_status dmm_reliefs_hull(dmm_context *ctx, const dmm_reliefs *reliefs, dmm_grid **hull)
 {
-    uint64_t voxels = 0;
     DMM_TRY(dmm_grid_new(ctx, reliefs->size, hull));
-    return dmm_grid_keep_if_ok(recover(ctx, reliefs, *hull, &voxels), hull);
+    return dmm_grid_keep_if_ok(dmm_reliefs_walk_hull(ctx, reliefs, store_row, *hull), hull);
+}
+
+static dmm_status count_row(dmm_context *ctx, void *user, uint32_t y, uint32_t z,
+                            const dmm_run *runs, size_t count)
+{
+    (void)ctx;
+    (void)y;
+    (void)z;
+    uint64_t *voxels = user;
+    for (size_t i = 0; i < count; i++) {
+        *voxels += runs[i].end - runs[i].start;
+    }
+    return DMM_OK;
 }
 
 dmm_status dmm_reliefs_hull_count(dmm_context *ctx, const dmm_reliefs *reliefs, uint64_t *count)
 {
-    return recover(ctx, reliefs, NULL, count);
+    *count = 0;
+    return dmm_reliefs_walk_hull(ctx, reliefs, count_row, count);
 }

@@ -31,6 +31,13 @@ uint64_t dmm_reliefs_memory(const uint32_t size[3]);
 /* The reliefs of what a grid holds within a box, with depths from that box's faces. */
 dmm_status dmm_reliefs_from_region(dmm_context *ctx, const dmm_grid *grid, const dmm_box *box,
                                    dmm_reliefs **reliefs);
+
+typedef dmm_status dmm_row_fn(dmm_context *ctx, void *user, uint32_t y, uint32_t z,
+                              const dmm_run *runs, size_t count);
+
+/* Visits the hull's non-empty rows, in rising z and then y, without building it. */
+dmm_status dmm_reliefs_walk_hull(dmm_context *ctx, const dmm_reliefs *reliefs, dmm_row_fn *visit,
+                                 void *user);
 /* The number of voxels in the hull, without building it. */
 dmm_status dmm_reliefs_hull_count(dmm_context *ctx, const dmm_reliefs *reliefs, uint64_t *count);
 
