@@ -26,24 +26,63 @@ typedef struct dmm_file_options {
     const dmm_type *type;
     const char *order; /* the axes, fastest first; default "xyz" */
     bool big_endian;
+    /* The caller will sync new files itself, as for a batch. One that replaces a file is synced. */
+    bool defer_sync;
 } dmm_file_options;
 
-/* Takes what a file holds. Each callback owns its argument, whatever it returns. mesh is called
- * once for a mesh file and once a building for a city model. A NULL callback refuses that kind. */
+typedef struct dmm_format_info {
+    size_t struct_size;
+    const char *name;
+    const char *summary;
+    const char *extensions; /* with dots, space-separated, the usual one first */
+    bool reads;
+    bool writes;
+    bool writes_folder;
+} dmm_format_info;
+
+typedef struct dmm_file_info {
+    size_t struct_size;
+    const char *format;
+    dmm_up up;      /* the format's usual up axis */
+    uint64_t bytes; /* as stored; for a pipe, known only once the reading is over */
+} dmm_file_info;
+
+/* Takes what a file holds. The first three callbacks own their argument, whatever they return.
+ * mesh is called once for a mesh file and once a building for a city model. A NULL callback
+ * refuses that kind. */
 typedef struct dmm_receiver {
     size_t struct_size;
     void *user;
     dmm_status (*scene)(dmm_context *ctx, void *user, dmm_scene *scene);
     dmm_status (*mesh)(dmm_context *ctx, void *user, dmm_mesh *mesh);
     dmm_status (*cloud)(dmm_context *ctx, void *user, dmm_cloud *cloud);
+    /* If set, a .dmm file is lent to this undecoded, unless the options select a part of it. */
+    dmm_status (*reader)(dmm_context *ctx, void *user, dmm_reader *reader);
+    dmm_file_info *info; /* if set, filled in before the first callback */
 } dmm_receiver;
 
-/* Hands over the file's content as it is. */
+/* Each returns false when there is no such format. The strings are static. */
+DMM_API bool dmm_format_at(size_t index, dmm_format_info *info);
+DMM_API bool dmm_format_named(const char *name, dmm_format_info *info);
+/* The format that a file name suggests, or NULL. stem_length, if not NULL, gets the length of the
+ * path without that extension and any .gz, .zst or .bz2; it is the whole length without one. */
+DMM_API const char *dmm_format_of_name(const char *path, size_t *stem_length);
+/* The format of a folder that is one model, such as a stack of slices, or NULL. */
+DMM_API const char *dmm_format_of_folder(const char *path);
+
+/* Hands over the file's content. model, region, threshold and keep apply to a scene; geometry comes
+ * as it is. */
 DMM_API dmm_status dmm_read_file(dmm_context *ctx, const char *path,
                                  const dmm_file_options *options, const dmm_receiver *receiver);
-/* Reads any file as a scene: voxelizes geometry, then applies model, region, threshold and keep. */
+/* Reads any file as a scene: voxelizes geometry, then applies model, region, threshold and keep.
+ * A city's buildings share one voxel size, at which the largest has the given resolution. */
 DMM_API dmm_status dmm_load_scene(dmm_context *ctx, const char *path,
                                   const dmm_file_options *options, dmm_scene **scene);
+/* The same, and says what the file was. */
+DMM_API dmm_status dmm_load_scene_info(dmm_context *ctx, const char *path,
+                                       const dmm_file_options *options, dmm_scene **scene,
+                                       dmm_file_info *info);
+/* Takes only the options for writing. */
 DMM_API dmm_status dmm_save_scene(dmm_context *ctx, const char *path,
                                   const dmm_file_options *options, const dmm_scene *scene);
 /* To a mesh format as it is, and to any other through the voxelizer. */

@@ -394,6 +394,14 @@ uint64_t dmm_input_size(const dmm_input *input)
     return input->size;
 }
 
+uint64_t dmm_input_stored_size(const dmm_input *input)
+{
+    if (input->source) {
+        return dmm_input_stored_size(input->source);
+    }
+    return input->size != DMM_UNKNOWN_SIZE ? input->size : input->position + input->available;
+}
+
 uint64_t dmm_input_position(const dmm_input *input)
 {
     return input->position;

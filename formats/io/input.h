@@ -38,6 +38,8 @@ bool dmm_input_is_folder(const dmm_input *input);
 dmm_origin *dmm_input_origin(const dmm_input *input);
 /* After decompression; DMM_UNKNOWN_SIZE for pipes and compressed input. */
 uint64_t dmm_input_size(const dmm_input *input);
+/* Before decompression. Of a pipe, what has arrived so far. */
+uint64_t dmm_input_stored_size(const dmm_input *input);
 uint64_t dmm_input_position(const dmm_input *input);
 
 /* Shows the next `wanted` bytes, fewer only at the end, without consuming them. They are valid

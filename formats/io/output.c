@@ -367,6 +367,12 @@ dmm_status dmm_output_status(dmm_context *ctx, const dmm_output *output)
     return output->sink ? dmm_sink_status(ctx, output->sink) : DMM_OK;
 }
 
+dmm_status dmm_output_compress_rest(dmm_context *ctx, dmm_output *output,
+                                    dmm_compression compression)
+{
+    return dmm_sink_compress_rest(ctx, output->sink, compression);
+}
+
 void dmm_output_write(dmm_output *output, const void *bytes, size_t size)
 {
     dmm_sink_write(output->sink, bytes, size);

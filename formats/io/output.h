@@ -3,6 +3,7 @@
 #ifndef DMM_FORMATS_IO_OUTPUT_H
 #define DMM_FORMATS_IO_OUTPUT_H
 
+#include "formats/io/compression.h"
 #include "formats/io/origin.h"
 #include "libdmm/base/context.h"
 
@@ -33,6 +34,10 @@ void dmm_output_close(dmm_output *output);
 /* The final name; "-" for standard output. */
 const char *dmm_output_path(const dmm_output *output);
 dmm_status dmm_output_status(dmm_context *ctx, const dmm_output *output);
+
+/* Compresses all that is written from here on. Once an output. */
+dmm_status dmm_output_compress_rest(dmm_context *ctx, dmm_output *output,
+                                    dmm_compression compression);
 
 void dmm_output_write(dmm_output *output, const void *bytes, size_t size);
 void dmm_output_text(dmm_output *output, const char *text);

@@ -35,12 +35,9 @@ dmm_status dmm_sink_new(dmm_context *ctx, int fd, const char *name, bool is_term
     made->is_terminal = is_terminal;
     size_t length = strlen(name);
     const dmm_compression compression = dmm_compression_of_name(name, &length);
-    if (compression != DMM_COMPRESSION_NONE) {
-        made->compressed = dmm_alloc(ctx, BUFFER_SIZE, 1);
-        if (!made->compressed || dmm_filter_new(ctx, compression, true, &made->filter) != DMM_OK) {
-            dmm_sink_free(made);
-            return dmm_failure(ctx);
-        }
+    if (dmm_sink_compress_rest(ctx, made, compression) != DMM_OK) {
+        dmm_sink_free(made);
+        return dmm_failure(ctx);
     }
     *sink = made;
     return DMM_OK;
@@ -122,6 +119,24 @@ static void flush(dmm_sink *sink)
 {
     pass_on(sink, sink->buffer, sink->used);
     sink->used = 0;
+}
+
+dmm_status dmm_sink_compress_rest(dmm_context *ctx, dmm_sink *sink, dmm_compression compression)
+{
+    if (compression == DMM_COMPRESSION_NONE) {
+        return DMM_OK;
+    }
+    if (sink->compressed) {
+        return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT,
+                        "this format compresses its own data; drop the last extension of %.800s",
+                        sink->name);
+    }
+    if (!sink->is_terminal) {
+        flush(sink);
+    }
+    sink->compressed = dmm_alloc(ctx, BUFFER_SIZE, 1);
+    return sink->compressed ? dmm_filter_new(ctx, compression, true, &sink->filter)
+                            : dmm_failure(ctx);
 }
 
 void dmm_sink_write(dmm_sink *sink, const void *bytes, size_t size)

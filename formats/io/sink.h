@@ -11,6 +11,9 @@ dmm_status dmm_sink_new(dmm_context *ctx, int fd, const char *name, bool is_term
                         dmm_sink **sink);
 void dmm_sink_free(dmm_sink *sink);
 
+/* Does not nest: where the name already compresses the whole, this fails. */
+dmm_status dmm_sink_compress_rest(dmm_context *ctx, dmm_sink *sink, dmm_compression compression);
+
 /* A failure sticks. */
 void dmm_sink_write(dmm_sink *sink, const void *bytes, size_t size);
 void dmm_sink_fail(dmm_sink *sink, int error);
