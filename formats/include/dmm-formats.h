@@ -61,6 +61,12 @@ typedef struct dmm_receiver {
     dmm_file_info *info; /* if set, filled in before the first callback */
 } dmm_receiver;
 
+/* An output that is a folder, that replaces a file, or that lies on a file system without nameless
+ * files has temporary names for a while. The callback hears of each before it is made and after it
+ * is gone, from any thread, so that a program can remove them when it is interrupted. */
+typedef void dmm_temporary_fn(void *user, const char *path, bool exists);
+DMM_API void dmm_context_on_temporary(dmm_context *ctx, dmm_temporary_fn *callback, void *user);
+
 /* Each returns false when there is no such format. The strings are static. */
 DMM_API bool dmm_format_at(size_t index, dmm_format_info *info);
 DMM_API bool dmm_format_named(const char *name, dmm_format_info *info);

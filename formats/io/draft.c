@@ -79,10 +79,17 @@ static dmm_status create_temporary(dmm_context *ctx, const char *folder, const c
     return error ? DMM_FAIL_SYSTEM(ctx, error, "create", target) : DMM_OK;
 }
 
+void dmm_context_on_temporary(dmm_context *ctx, dmm_temporary_fn *callback, void *user)
+{
+    ctx->on_temporary = callback;
+    ctx->temporary_user = user;
+}
+
 static void begin(const dmm_context *ctx, dmm_draft *draft)
 {
     *draft = DMM_NO_DRAFT;
-    (void)ctx;
+    draft->on_temporary = ctx->on_temporary;
+    draft->temporary_user = ctx->temporary_user;
 }
 
 dmm_status dmm_draft_file(dmm_context *ctx, const char *folder, const char *target,

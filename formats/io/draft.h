@@ -5,11 +5,13 @@
 
 #include "libdmm/base/context.h"
 
+#include <dmm-formats.h>
+
 typedef struct dmm_draft {
     int fd;     /* -1 for a folder */
     char *path; /* where the draft can be read */
     bool named; /* path is a name of ours, to remove on failure */
-    void (*on_temporary)(void *user, const char *path, bool exists);
+    dmm_temporary_fn *on_temporary;
     void *temporary_user;
 } dmm_draft;
 

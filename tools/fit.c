@@ -1,0 +1,17 @@
+#include "tools/command.h"
+
+static int run(session *s)
+{
+    parse_arguments(s, NULL, 1, ANY_NUMBER);
+    usage_error("not written yet");
+}
+
+const command command_fit = {
+    .name = "fit",
+    .summary = "",
+    .operands = "FILE...",
+    .description = "\n",
+    .examples = "dmm fit castle.vox\n",
+    .takes = TAKES_READING | TAKES_VOXELIZING | TAKES_RESULTS,
+    .run = run,
+};
