@@ -1,7 +1,8 @@
 /* Where a scene's models stand, and changes to a scene as a whole. Include <dmm.h>.
  *
  * Models are arranged by the scene graph in the attribute "vox" where there is one, and otherwise
- * by their placements. */
+ * by their placements, which must then share a lattice. The models of a VOX file that has no graph
+ * are the frames of an animation. */
 #ifndef DMM_LAYOUT_H
 #define DMM_LAYOUT_H
 
@@ -20,11 +21,15 @@ typedef struct dmm_instance {
     int64_t min[3];
 } dmm_instance;
 
+/* Refuses a scene graph that has a cycle, names a missing node or model, or nests or expands past
+ * the limits. */
+DMM_API dmm_status dmm_scene_check_graph(dmm_context *ctx, const dmm_scene *scene);
 /* The visible instances at frame 0, on one lattice; a later one covers an earlier one. Free the
  * array with dmm_free(). */
 DMM_API dmm_status dmm_scene_instances(dmm_context *ctx, const dmm_scene *scene,
                                        dmm_instance **instances, size_t *count);
-/* A new scene of one model: all the instances in one box. Keeps the palette. */
+/* A new scene of one model with a grid: the instances in the box around their declared boxes, with
+ * a placement where that box is off the origin. Keeps the palette and materials. */
 DMM_API dmm_status dmm_scene_flatten(dmm_context *ctx, const dmm_scene *scene, dmm_scene **result);
 /* A new scene of that one model. Keeps the palette and materials. */
 DMM_API dmm_status dmm_scene_extract(dmm_context *ctx, const dmm_scene *scene, size_t model,
