@@ -7,15 +7,18 @@
 
 /* In voxels. Rounding must not add a layer to a shape whose side is a whole number of them. */
 static const double SLACK = 1e-6;
-/* Within these, areas and volumes neither overflow nor vanish. */
-static const double SMALLEST_SIDE = 1e-60;
-static const double LARGEST_SIDE = 1e60;
+
+dmm_status dmm_check_voxel_size(dmm_context *ctx, double voxel_size)
+{
+    if (voxel_size != 0 && !(voxel_size >= DMM_SMALLEST_SIDE && voxel_size <= DMM_LARGEST_SIDE)) {
+        return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT, "the voxel size must be from 1e-60 to 1e60");
+    }
+    return DMM_OK;
+}
 
 static dmm_status check_options(dmm_context *ctx, const dmm_voxelize_options *options)
 {
-    if (!(options->voxel_size >= 0 && isfinite(options->voxel_size))) {
-        return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT, "the voxel size must be a positive number");
-    }
+    DMM_TRY(dmm_check_voxel_size(ctx, options->voxel_size));
     if ((unsigned)options->fill > DMM_FILL_SURFACE || (unsigned)options->up > DMM_UP_Z) {
         return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT, "unknown fill or up axis");
     }
@@ -29,15 +32,15 @@ static dmm_status choose_voxel_size(dmm_context *ctx, const dmm_bounds *bounds,
     if (!(longest >= 0)) {
         return DMM_FAIL(ctx, DMM_ERROR_GEOMETRY, "there is no geometry to voxelize");
     }
-    if (options->voxel_size == 0 && longest < SMALLEST_SIDE) {
+    if (options->voxel_size == 0 && longest < DMM_SMALLEST_SIDE) {
         return DMM_FAIL(ctx, DMM_ERROR_GEOMETRY,
                         "all the geometry lies at one point, so it has no size to divide");
     }
     const uint32_t resolution = options->resolution ? options->resolution : DMM_DEFAULT_RESOLUTION;
     *voxel_size = options->voxel_size > 0 ? options->voxel_size : longest / resolution;
-    if (longest > LARGEST_SIDE || *voxel_size > LARGEST_SIDE) {
+    if (longest > DMM_LARGEST_SIDE) {
         return DMM_FAIL(ctx, DMM_ERROR_LIMIT,
-                        "the geometry or its voxels are over 1e60 units long; scale them down");
+                        "the geometry is over 1e60 units long; scale it down");
     }
     return DMM_OK;
 }

@@ -9,12 +9,19 @@
 
 enum { DMM_DEFAULT_RESOLUTION = 256 };
 
+/* Within these, areas and volumes neither overflow nor vanish. */
+#define DMM_SMALLEST_SIDE 1e-60
+#define DMM_LARGEST_SIDE 1e60
+
 typedef struct dmm_lattice {
     uint32_t size[3];
     double voxel_size;
     dmm_vec origin; /* the grid point (0, 0, 0), in the source's space */
     bool y_up;      /* the source's (x, y, z) is the grid's (x, z, -y) */
 } dmm_lattice;
+
+/* Zero stands for the default. */
+dmm_status dmm_check_voxel_size(dmm_context *ctx, double voxel_size);
 
 /* A solid's lattice holds every voxel whose centre is within the bounds, a surface's every voxel
  * that they reach into. It starts at their low corner, unless `common` is set and the options give

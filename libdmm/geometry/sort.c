@@ -35,7 +35,7 @@ static void sort_by_digit(const uint64_t *from, uint64_t *to, size_t count, int 
     }
 }
 
-dmm_status dmm_sort_keys(dmm_context *ctx, uint64_t *keys, size_t count)
+dmm_status dmm_sort_keys_above(dmm_context *ctx, uint64_t *keys, size_t count, int sorted_bits)
 {
     if (count <= FEW_KEYS) {
         insertion_sort(keys, count);
@@ -50,6 +50,7 @@ dmm_status dmm_sort_keys(dmm_context *ctx, uint64_t *keys, size_t count)
     for (size_t i = 1; i < count; i++) {
         varying |= keys[i] ^ keys[0];
     }
+    varying = varying >> sorted_bits << sorted_bits;
     uint64_t *from = keys;
     uint64_t *to = scratch;
     while (varying) {
@@ -65,4 +66,9 @@ dmm_status dmm_sort_keys(dmm_context *ctx, uint64_t *keys, size_t count)
     }
     free(scratch);
     return DMM_OK;
+}
+
+dmm_status dmm_sort_keys(dmm_context *ctx, uint64_t *keys, size_t count)
+{
+    return dmm_sort_keys_above(ctx, keys, count, 0);
 }

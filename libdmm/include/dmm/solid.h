@@ -45,6 +45,7 @@ typedef struct dmm_volume {
     uint64_t flipped_faces;
     uint64_t duplicate_faces;
     uint64_t degenerate_faces;
+    double overlap; /* about how much volume lies in two parts at once */
     /* Defects of a cloud. */
     uint64_t duplicate_points;
     uint64_t outliers;

@@ -1,0 +1,279 @@
+/* The order of mending: weld, drop twins, stitch cracks, orient patches, balance shared edges, cap
+ * holes, turn shells outwards. */
+#include "libdmm/geometry/mend.h"
+
+#include "libdmm/base/memory.h"
+#include "libdmm/geometry/holes.h"
+#include "libdmm/geometry/shells.h"
+#include "libdmm/geometry/weld.h"
+
+/* A lone open patch of no more faces than this is a scrap, which a second attempt may move. */
+enum { SCRAP_FACES = 16 };
+
+/* Shares of the area, and of the volume. */
+static const double SCATTERED_AREA = 0.25;
+static const double TOLERATED_DOUBT = 0.01;
+/* Height over length, below which a triangle has no area. */
+static const double NEEDLE = 1e-12;
+
+typedef struct mending {
+    const dmm_mesh *mesh;
+    dmm_mended *result;
+    dmm_edges edges;
+    dmm_patches patches;
+} mending;
+
+static void mark_needles(const dmm_skin *skin, uint8_t *faults)
+{
+    for (size_t i = 0; i < skin->face_count; i++) {
+        dmm_vec at[3];
+        dmm_facet_corners(skin, &skin->faces[i], at);
+        const dmm_vec normal = dmm_area_vector(at[0], at[1], at[2]);
+        const double least = NEEDLE * (dmm_vec_distance_squared(at[0], at[1]) +
+                                       dmm_vec_distance_squared(at[0], at[2]));
+        if (dmm_vec_dot(normal, normal) <= least * least) {
+            faults[skin->faces[i].source] |= DMM_FAULT_DEGENERATE;
+        }
+    }
+}
+
+/* Twin polygons need not be cut into the same triangles. */
+static dmm_status drop_twin_polygons(dmm_context *ctx, mending *work)
+{
+    const dmm_mesh *mesh = work->mesh;
+    dmm_skin *skin = &work->result->skin;
+    if (mesh->polygon_count == mesh->triangle_count) {
+        return DMM_OK;
+    }
+    uint32_t *groups = dmm_alloc(ctx, skin->face_count, sizeof *groups);
+    if (!groups) {
+        return dmm_failure(ctx);
+    }
+    for (size_t i = 0; i < skin->face_count; i++) {
+        groups[i] = mesh->polygons[skin->faces[i].source];
+    }
+    const dmm_status status =
+        dmm_weld_twins(ctx, skin, groups, mesh->polygon_count, work->result->faults);
+    free(groups);
+    return status;
+}
+
+/* The same for files that have only triangles, where such twins show as flat patches. */
+static dmm_status drop_twin_patches(dmm_context *ctx, mending *work)
+{
+    dmm_skin *skin = &work->result->skin;
+    const dmm_patches *patches = &work->patches;
+    const size_t face_count = skin->face_count;
+    if (patches->count < 2) {
+        return DMM_OK;
+    }
+    uint32_t *groups = dmm_alloc(ctx, face_count, sizeof *groups);
+    if (!groups) {
+        return dmm_failure(ctx);
+    }
+    for (size_t i = 0; i < face_count; i++) {
+        const dmm_patch *patch = &patches->list[patches->of_face[i]];
+        groups[i] = patch->flat && patch->joined ? patches->of_face[i] : DMM_NONE;
+    }
+    const dmm_status status =
+        dmm_weld_twins(ctx, skin, groups, patches->count, work->result->faults);
+    free(groups);
+    if (status != DMM_OK || skin->face_count == face_count) {
+        return status;
+    }
+    DMM_TRY(dmm_edges_find(ctx, skin, &work->edges));
+    return dmm_patches_find(ctx, skin, &work->edges, &work->patches);
+}
+
+static bool is_alone(const dmm_patch *patch)
+{
+    return patch->open && !patch->joined;
+}
+
+/* A flat sheet joined to nothing holds no volume, and is all hole. */
+static void drop_loose_sheets(mending *work)
+{
+    dmm_mended *result = work->result;
+    for (size_t i = 0; i < work->patches.count; i++) {
+        dmm_patch *patch = &work->patches.list[i];
+        result->area += patch->area;
+        if (is_alone(patch) && (patch->flat || patch->face_count <= SCRAP_FACES)) {
+            result->scrap_area += patch->area;
+        }
+        if (is_alone(patch) && patch->flat) {
+            patch->weight = 0;
+            result->loose_area += patch->area;
+            result->hole_area += patch->area;
+            result->holes += patch->area > 0;
+        }
+    }
+}
+
+static dmm_status close_hole(dmm_context *ctx, void *user, const dmm_rim_corner *rim, size_t count)
+{
+    mending *work = user;
+    dmm_mended *result = work->result;
+    for (size_t i = 1; i < count; i++) {
+        dmm_patches_unite(&work->patches, rim[0].patch, rim[i].patch);
+    }
+    dmm_cap cap;
+    DMM_TRY(dmm_cap_hole(ctx, &result->skin, rim, count, &cap));
+    /* A slit without area is a T-junction that stitching passed over. */
+    result->holes += cap.area > NEEDLE * result->area;
+    result->hole_area += cap.area;
+    result->doubt += cap.doubt;
+    return DMM_OK;
+}
+
+/* Rewrites the faces as their weights say. Those from patch_faces on are caps. */
+static dmm_status apply_weights(dmm_context *ctx, mending *work, size_t patch_faces)
+{
+    dmm_skin *skin = &work->result->skin;
+    uint8_t *faults = work->result->faults;
+    dmm_patches *patches = &work->patches;
+    for (size_t i = 0; i < patch_faces; i++) {
+        const dmm_patch *patch = &patches->list[patches->of_face[i]];
+        const int weight = dmm_facet_weight(patches, i);
+        dmm_facet face = weight < 0 ? dmm_facet_reversed(skin->faces[i]) : skin->faces[i];
+        face.shell = weight ? patches->of_face[i] : DMM_NONE;
+        skin->faces[i] = face;
+        if (is_alone(patch) && (patch->flat || patch->face_count <= SCRAP_FACES)) {
+            faults[face.source] |= DMM_FAULT_LOOSE;
+        } else if (weight == 0) {
+            faults[face.source] |= DMM_FAULT_INNER;
+        }
+        for (int copy = 1; copy < abs(weight); copy++) {
+            DMM_TRY(dmm_skin_add_face(ctx, skin, face));
+        }
+    }
+    size_t kept = 0;
+    for (size_t i = 0; i < skin->face_count; i++) {
+        if (skin->faces[i].shell != DMM_NONE) {
+            skin->faces[kept] = skin->faces[i];
+            skin->faces[kept++].shell = dmm_patches_shell(patches, skin->faces[i].shell);
+        }
+    }
+    skin->face_count = kept;
+    return DMM_OK;
+}
+
+static void integrate(dmm_mended *result)
+{
+    const dmm_skin *skin = &result->skin;
+    for (size_t i = 0; i < skin->face_count; i++) {
+        const dmm_facet *face = &skin->faces[i];
+        result->volume += dmm_facet_volume(skin, face);
+        if (face->source != DMM_NONE && face->forward == 0) {
+            result->faults[face->source] |= DMM_FAULT_FLIPPED;
+        }
+    }
+}
+
+static dmm_status run_steps(dmm_context *ctx, mending *work)
+{
+    dmm_skin *skin = &work->result->skin;
+    uint8_t *faults = work->result->faults;
+    DMM_TRY(dmm_skin_init(ctx, skin, work->mesh));
+    mark_needles(skin, faults);
+    DMM_TRY(dmm_weld_equal(ctx, skin, faults));
+    DMM_TRY(drop_twin_polygons(ctx, work));
+    DMM_TRY(dmm_weld_twins(ctx, skin, NULL, 0, faults));
+    DMM_TRY(dmm_edges_find(ctx, skin, &work->edges));
+    DMM_TRY(dmm_stitch(ctx, skin, &work->edges, faults));
+    DMM_TRY(dmm_patches_find(ctx, skin, &work->edges, &work->patches));
+    DMM_TRY(drop_twin_patches(ctx, work));
+    DMM_TRY(dmm_patches_balance(ctx, skin, &work->edges, &work->patches));
+    drop_loose_sheets(work);
+    const size_t patch_faces = skin->face_count;
+    DMM_TRY(dmm_holes_walk(ctx, skin, &work->edges, &work->patches, close_hole, work));
+    DMM_TRY(apply_weights(ctx, work, patch_faces));
+    DMM_TRY(dmm_shells_face_outwards(ctx, skin, work->patches.count));
+    integrate(work->result);
+    return DMM_OK;
+}
+
+/* The faces that an earlier attempt found loose are pulled towards their neighbours. */
+static dmm_status attempt(dmm_context *ctx, const dmm_mesh *mesh, const dmm_mended *earlier,
+                          dmm_mended *mended)
+{
+    *mended = (dmm_mended){.faults = dmm_alloc_zeroed(ctx, mesh->triangle_count, 1)};
+    if (!mended->faults) {
+        return dmm_failure(ctx);
+    }
+    for (size_t i = 0; earlier && i < mesh->triangle_count; i++) {
+        mended->faults[i] = earlier->faults[i] & DMM_FAULT_LOOSE;
+    }
+    mending work = {.mesh = mesh, .result = mended};
+    const dmm_status status = run_steps(ctx, &work);
+    dmm_edges_release(&work.edges);
+    dmm_patches_release(&work.patches);
+    return status;
+}
+
+bool dmm_mended_is_scattered(const dmm_mended *mended)
+{
+    return mended->loose_area > SCATTERED_AREA * mended->area;
+}
+
+bool dmm_mended_is_doubtful(const dmm_mended *mended)
+{
+    return mended->doubt > TOLERATED_DOUBT * mended->volume;
+}
+
+dmm_status dmm_mend(dmm_context *ctx, const dmm_mesh *mesh, dmm_mended *mended)
+{
+    DMM_TRY(attempt(ctx, mesh, NULL, mended));
+    /* A face that has drifted off a flat hole is best left there: the cap takes its true place. */
+    if (mended->scrap_area == 0 ||
+        !(dmm_mended_is_scattered(mended) || dmm_mended_is_doubtful(mended))) {
+        return DMM_OK;
+    }
+    dmm_mended second;
+    const dmm_status status = attempt(ctx, mesh, mended, &second);
+    if (status == DMM_OK && second.hole_area < 0.75 * mended->hole_area) {
+        const dmm_mended first = *mended;
+        *mended = second;
+        mended->holes = first.holes;
+        mended->hole_area = first.hole_area;
+        second = first;
+    }
+    dmm_mended_release(&second);
+    return status;
+}
+
+void dmm_mended_release(dmm_mended *mended)
+{
+    dmm_skin_release(&mended->skin);
+    free(mended->faults);
+    mended->faults = NULL;
+}
+
+uint64_t dmm_mended_count(const dmm_mended *mended, const dmm_mesh *mesh, unsigned fault)
+{
+    uint64_t count = 0;
+    for (size_t start = 0, end = 0; start < mesh->triangle_count; start = end) {
+        bool some = false;
+        bool all = true;
+        for (; end < mesh->triangle_count && mesh->polygons[end] == mesh->polygons[start]; end++) {
+            some |= (mended->faults[end] & fault) != 0;
+            all &= (mended->faults[end] & fault) != 0;
+        }
+        /* A sound polygon with corners in a row may be cut into some triangles without area. */
+        count += fault == DMM_FAULT_DEGENERATE ? all : some;
+    }
+    return count;
+}
+
+dmm_status dmm_mended_ballot(dmm_context *ctx, const dmm_mended *mended, const dmm_mesh *mesh,
+                             dmm_skin *skin)
+{
+    DMM_TRY(dmm_skin_init(ctx, skin, mesh));
+    size_t kept = 0;
+    for (size_t i = 0; i < skin->face_count; i++) {
+        if (!(mended->faults[i] & (DMM_FAULT_DUPLICATE | DMM_FAULT_INNER))) {
+            skin->faces[kept++] = skin->faces[i];
+        }
+    }
+    skin->face_count = kept;
+    return DMM_OK;
+}
