@@ -1,0 +1,45 @@
+/* The points to be fitted, whether they came from a cloud or from a mesh. */
+#ifndef DMM_GEOMETRY_FIT_SCAN_H
+#define DMM_GEOMETRY_FIT_SCAN_H
+
+#include "libdmm/geometry/kdtree.h"
+
+#include <dmm/cloud.h>
+
+typedef struct dmm_points {
+    const dmm_vec *at;
+    size_t count;
+} dmm_points;
+
+typedef struct dmm_scan {
+    const dmm_mesh *mesh; /* or NULL */
+    dmm_vec *points;      /* the distinct given points, then samples of a mesh's faces */
+    size_t count;
+    size_t given;
+    /* A bounded number of the points in random order, so that any prefix is a fair sample. */
+    dmm_vec *pool;
+    size_t pool_count;
+    dmm_kdtree *pool_tree;
+    bool *is_debris; /* of the pool: part of a small piece that is apart from the rest */
+    /* The pool without its strays: what the surface is fitted to. */
+    dmm_vec *sample;
+    size_t sample_count;
+    double spacing; /* the side of the square that a point of the pool typically has to itself */
+    double noise;   /* its typical distance from the plane of its neighbours */
+} dmm_scan;
+
+/* Release the scan whatever these return. The mesh must outlive it. */
+dmm_status dmm_scan_of_cloud(dmm_context *ctx, const dmm_cloud *cloud, dmm_scan *scan);
+dmm_status dmm_scan_of_mesh(dmm_context *ctx, const dmm_mesh *mesh, dmm_scan *scan);
+void dmm_scan_release(dmm_scan *scan);
+
+/* Fills in all that follows pool_count. */
+dmm_status dmm_scan_find_strays(dmm_context *ctx, dmm_scan *scan);
+bool dmm_scan_is_stray(const dmm_scan *scan, dmm_vec point);
+
+static inline dmm_points dmm_scan_sample(const dmm_scan *scan, size_t at_most)
+{
+    return (dmm_points){scan->sample, DMM_MIN(scan->sample_count, at_most)};
+}
+
+#endif
