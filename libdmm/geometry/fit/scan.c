@@ -175,7 +175,7 @@ void dmm_scan_release(dmm_scan *scan)
     free(scan->points);
     free(scan->pool);
     dmm_kdtree_free(scan->pool_tree);
-    free(scan->is_debris);
+    free(scan->is_apart);
     free(scan->sample);
     *scan = (dmm_scan){0};
 }

@@ -20,7 +20,8 @@ typedef struct dmm_scan {
     dmm_vec *pool;
     size_t pool_count;
     dmm_kdtree *pool_tree;
-    bool *is_debris; /* of the pool: part of a small piece that is apart from the rest */
+    bool *is_apart; /* of the pool: an outlier, or part of a small detached piece */
+    bool has_strays;
     /* The pool without its strays: what the surface is fitted to. */
     dmm_vec *sample;
     size_t sample_count;

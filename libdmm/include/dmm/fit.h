@@ -43,7 +43,7 @@ typedef struct dmm_fit_report {
     double area;
     bool folded;
     bool tolerance_met;  /* true where none was set */
-    const char *warning; /* why not to trust the surface, or NULL; valid while the fit lives */
+    const char *warning; /* why not to trust the surface, a static string; or NULL */
 } dmm_fit_report;
 
 typedef struct dmm_fit_point {

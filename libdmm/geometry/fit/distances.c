@@ -1,0 +1,174 @@
+/* The distances between a scan and its fit, both ways. */
+#include "libdmm/base/memory.h"
+#include "libdmm/base/parallel.h"
+#include "libdmm/geometry/fit/fit.h"
+#include "libdmm/geometry/fit/quantile.h"
+#include "libdmm/geometry/fit/triangle_tree.h"
+
+enum { POINTS_A_TASK = 4096 };
+
+typedef struct gauge {
+    const dmm_net *net;
+    const dmm_scan *scan;
+    dmm_fit *fit;
+    dmm_kdtree *lattice_tree;
+    /* The scan's points and their distances from the surface. Strays are taken out. */
+    dmm_vec *points;
+    double *distances;
+    size_t count;
+    size_t given;
+    /* One of these two finds the distance to the scan. */
+    dmm_triangle_tree *triangles;
+    dmm_kdtree *cloud;
+    double *gaps; /* one a lattice point */
+} gauge;
+
+static double within_span(const dmm_breaks *breaks, size_t span, double t)
+{
+    return breaks->at[span] + t * (breaks->at[span + 1] - breaks->at[span]);
+}
+
+static dmm_status measure_points(dmm_context *ctx, void *user, size_t task, unsigned worker)
+{
+    (void)ctx;
+    (void)worker;
+    const gauge *work = user;
+    const dmm_lattice *lattice = &work->fit->lattice;
+    const dmm_breaks *around = &work->net->around.breaks;
+    const size_t end = DMM_MIN((task + 1) * POINTS_A_TASK, work->scan->count);
+    for (size_t i = task * POINTS_A_TASK; i < end; i++) {
+        const dmm_vec point = work->scan->points[i];
+        const size_t nearest = dmm_kdtree_nearest(work->lattice_tree, point).index;
+        const size_t patch = lattice->patches[nearest];
+        const dmm_place start = {
+            within_span(around, patch % around->spans, lattice->places[nearest].u),
+            within_span(&work->net->along.breaks, patch / around->spans,
+                        lattice->places[nearest].v)};
+        work->distances[i] = dmm_net_project(work->net, point, start).distance;
+    }
+    return DMM_OK;
+}
+
+/* A cloud's spacing would swamp its error map, so the map shows the error of the nearest point
+ * wherever there is one near. */
+static dmm_status measure_lattice(dmm_context *ctx, void *user, size_t task, unsigned worker)
+{
+    (void)ctx;
+    (void)worker;
+    const gauge *work = user;
+    const dmm_lattice *lattice = &work->fit->lattice;
+    const size_t end = DMM_MIN((task + 1) * POINTS_A_TASK, lattice->count);
+    for (size_t i = task * POINTS_A_TASK; i < end; i++) {
+        if (work->triangles) {
+            work->gaps[i] = dmm_triangle_tree_distance(work->triangles, lattice->positions[i]);
+            lattice->errors[i] = work->gaps[i];
+        } else {
+            const dmm_neighbor nearest = dmm_kdtree_nearest(work->cloud, lattice->positions[i]);
+            work->gaps[i] = sqrt(nearest.distance_squared);
+            lattice->errors[i] =
+                fmax(work->distances[nearest.index], work->gaps[i] - 3 * work->scan->spacing);
+        }
+    }
+    return DMM_OK;
+}
+
+static size_t tasks_for(size_t count)
+{
+    return (count + POINTS_A_TASK - 1) / POINTS_A_TASK;
+}
+
+/* A point that looked stray is kept after all if the surface came near it. */
+static void drop_strays(gauge *work)
+{
+    const dmm_scan *scan = work->scan;
+    dmm_fit_report *report = &work->fit->report;
+    const double near = fmax(4 * scan->noise, 0.5 * scan->spacing);
+    for (size_t i = 0; i < scan->count; i++) {
+        const double distance = work->distances[i];
+        if (scan->has_strays && distance > near && dmm_scan_is_stray(scan, scan->points[i])) {
+            report->strays++;
+            report->farthest_stray = fmax(report->farthest_stray, distance);
+        } else {
+            work->points[work->count] = scan->points[i];
+            work->distances[work->count++] = distance;
+            work->given += i < scan->given;
+        }
+    }
+}
+
+static void summarize(const gauge *work)
+{
+    dmm_fit *fit = work->fit;
+    dmm_fit_report *report = &fit->report;
+    double sum = 0;
+    for (size_t i = 0; i < work->count; i++) {
+        sum += work->distances[i] * work->distances[i];
+        report->scan_to_surface = fmax(report->scan_to_surface, work->distances[i]);
+    }
+    report->points = work->count;
+    report->rms = sqrt(sum / (double)work->count);
+    report->percentile_99 =
+        fmax(dmm_fit_quantile(work->distances, work->given, 0.99),
+             dmm_fit_quantile(work->distances + work->given, work->count - work->given, 0.99));
+    const double far = 0.15 * work->net->tube.radius + (work->cloud ? 2 * work->scan->spacing : 0);
+    for (size_t i = 0; i < fit->lattice.count; i++) {
+        report->surface_to_scan = fmax(report->surface_to_scan, work->gaps[i]);
+        fit->uncovered += work->gaps[i] > far ? 1 / (double)fit->lattice.count : 0;
+    }
+}
+
+static dmm_status measure(dmm_context *ctx, gauge *work)
+{
+    const dmm_scan *scan = work->scan;
+    const dmm_lattice *lattice = &work->fit->lattice;
+    work->points = dmm_alloc(ctx, scan->count, sizeof(dmm_vec));
+    work->distances = dmm_alloc(ctx, scan->count, sizeof(double));
+    work->gaps = dmm_alloc(ctx, lattice->count, sizeof(double));
+    if (!work->points || !work->distances || !work->gaps) {
+        return dmm_failure(ctx);
+    }
+    DMM_TRY(dmm_kdtree_new(ctx, lattice->positions, lattice->count, &work->lattice_tree));
+    DMM_TRY(dmm_parallel_for(ctx, "measuring", tasks_for(scan->count), measure_points, work));
+    drop_strays(work);
+    DMM_TRY(scan->mesh ? dmm_triangle_tree_new(ctx, scan->mesh, &work->triangles)
+                       : dmm_kdtree_new(ctx, work->points, work->count, &work->cloud));
+    DMM_TRY(dmm_parallel_for(ctx, NULL, tasks_for(lattice->count), measure_lattice, work));
+    summarize(work);
+    return DMM_OK;
+}
+
+static dmm_status build(dmm_context *ctx, gauge *work)
+{
+    dmm_patches *patches = &work->fit->patches;
+    DMM_TRY(dmm_patches_of_net(ctx, work->net, patches));
+    DMM_TRY(dmm_lattice_init(ctx, patches, &work->net->tube, &work->fit->lattice));
+    dmm_fit_report *report = &work->fit->report;
+    *report = (dmm_fit_report){
+        .struct_size = sizeof *report,
+        .degree = (uint32_t)patches->degree,
+        .around = (uint32_t)patches->around,
+        .along = (uint32_t)patches->along,
+        .open_ends = (uint32_t)(!patches->closed[DMM_TIP] + !patches->closed[DMM_BASE]),
+        .max_join_angle = dmm_patches_max_join_angle(patches),
+        .folded = work->net->folded,
+    };
+    dmm_patches_integrate(patches, &report->area, &report->volume);
+    return measure(ctx, work);
+}
+
+dmm_status dmm_fit_of_net(dmm_context *ctx, const dmm_net *net, const dmm_scan *scan, dmm_fit **fit)
+{
+    gauge work = {.net = net, .scan = scan, .fit = dmm_alloc_zeroed(ctx, 1, sizeof(dmm_fit))};
+    const dmm_status status = work.fit ? build(ctx, &work) : dmm_failure(ctx);
+    dmm_kdtree_free(work.lattice_tree);
+    dmm_kdtree_free(work.cloud);
+    dmm_triangle_tree_free(work.triangles);
+    free(work.points);
+    free(work.distances);
+    free(work.gaps);
+    if (status != DMM_OK) {
+        dmm_fit_free(work.fit);
+    }
+    *fit = status == DMM_OK ? work.fit : NULL;
+    return status;
+}

@@ -1,0 +1,145 @@
+/* Meeting a tolerance: more patches each round, crowded toward the points that still miss it. */
+#include "libdmm/base/memory.h"
+#include "libdmm/geometry/fit/fit.h"
+
+/* The work of a solution grows as along * around^3, so refinement stops short of the limits. */
+enum { MAX_CONTROLS = 16384, POINTS_A_CONTROL = 3, IDLE_ROUNDS = 2 };
+
+static const double growth = 1.25;
+
+typedef struct refinement {
+    const dmm_scan *scan;
+    dmm_points points;
+    double tolerance;
+    dmm_foot *feet;
+    dmm_net *net;  /* the latest */
+    dmm_net *best; /* may be the same */
+    double best_score;
+    int idle_rounds;
+} refinement;
+
+static size_t control_count(const dmm_net *net)
+{
+    return net->around.controls * net->along.controls;
+}
+
+static double share_missing(const refinement *work)
+{
+    size_t missing = 0;
+    for (size_t i = 0; i < work->points.count; i++) {
+        missing += work->feet[i].distance > work->tolerance;
+    }
+    return (double)missing / (double)work->points.count;
+}
+
+/* Generalized cross-validation: an RMS error that does not fall when patches only follow noise. */
+static double score_of(const refinement *work)
+{
+    double sum = 0;
+    for (size_t i = 0; i < work->points.count; i++) {
+        sum += work->feet[i].distance * work->feet[i].distance;
+    }
+    const double count = (double)work->points.count;
+    return sqrt(sum / count) / fmax(1 - (double)control_count(work->net) / count, 0.1);
+}
+
+static dmm_status solve_on(dmm_context *ctx, refinement *work, const dmm_template *tube,
+                           const dmm_net_layout *layout, int passes)
+{
+    if (work->net != work->best) {
+        dmm_net_free(work->net);
+    }
+    DMM_TRY(dmm_net_new(ctx, tube, layout, &work->net));
+    DMM_TRY(dmm_net_solve(ctx, work->net, work->points, work->feet, passes));
+    const double score = score_of(work);
+    work->idle_rounds++;
+    if (!work->best || (!work->net->folded && score < 0.98 * work->best_score)) {
+        dmm_net_free(work->best);
+        work->best = work->net;
+        work->best_score = work->net->folded ? INFINITY : score;
+        work->idle_rounds = 0;
+    }
+    return DMM_OK;
+}
+
+/* Each span grows by a share of the new ones that follows the misses in and beside it. */
+static dmm_breaks grown(const dmm_knots *knots, const double *misses, size_t limit)
+{
+    const size_t spans = knots->breaks.spans;
+    const size_t wanted =
+        DMM_MIN((size_t)ceil((double)spans * growth), limit / dmm_knot_repeats(knots->degree));
+    double weights[DMM_MAX_SPANS];
+    double total = 0;
+    for (size_t i = 0; i < spans; i++) {
+        const size_t before = i > 0 ? i - 1 : knots->periodic ? spans - 1 : i;
+        const size_t after = i + 1 < spans ? i + 1 : knots->periodic ? 0 : i;
+        weights[i] = misses[before] + 2 * misses[i] + misses[after] + 1;
+        total += weights[i];
+    }
+    for (size_t i = 0; i < spans; i++) {
+        weights[i] = fmin(0.9 + (growth - 0.9) * (double)spans * weights[i] / total, 2);
+    }
+    return dmm_breaks_spread(&knots->breaks, weights, wanted);
+}
+
+/* Returns false when no finer layout is worth solving. */
+static bool next_layout(const refinement *work, dmm_net_layout *layout)
+{
+    const dmm_net *net = work->net;
+    double around[DMM_MAX_SPANS] = {0};
+    double along[DMM_MAX_SPANS] = {0};
+    for (size_t i = 0; i < work->points.count; i++) {
+        const dmm_foot *foot = &work->feet[i];
+        if (foot->distance > 0.8 * work->tolerance) {
+            around[dmm_breaks_find(&net->around.breaks, foot->place.u)]++;
+            along[dmm_breaks_find(&net->along.breaks, foot->place.v)]++;
+        }
+    }
+    layout->around = grown(&net->around, around, DMM_FIT_MAX_AROUND);
+    layout->along = grown(&net->along, along, DMM_FIT_MAX_ALONG);
+    const size_t repeats = dmm_knot_repeats(layout->degree);
+    const size_t controls = layout->around.spans * layout->along.spans * repeats * repeats;
+    return work->idle_rounds < IDLE_ROUNDS &&
+           controls <= DMM_MIN(MAX_CONTROLS, work->points.count / POINTS_A_CONTROL);
+}
+
+static dmm_status run(dmm_context *ctx, refinement *work, const dmm_template *tube,
+                      dmm_net_layout layout, dmm_fit **fit)
+{
+    dmm_net_first_feet(tube, work->points, work->feet);
+    DMM_TRY(solve_on(ctx, work, tube, &layout, 3));
+    while (work->tolerance > 0) {
+        /* The sample only hints at success. All of the scan decides. */
+        const double missing = share_missing(work);
+        if (missing <= 0.01 && !work->net->folded) {
+            DMM_TRY(dmm_fit_of_net(ctx, work->net, work->scan, fit));
+            if ((*fit)->report.percentile_99 <= work->tolerance) {
+                return DMM_OK;
+            }
+            dmm_fit_free(*fit);
+            *fit = NULL;
+        }
+        if (!next_layout(work, &layout)) {
+            break;
+        }
+        dmm_progress(ctx, "refining", 0.01 / fmax(missing, 0.011));
+        DMM_TRY(solve_on(ctx, work, tube, &layout, 2));
+    }
+    return dmm_fit_of_net(ctx, work->best, work->scan, fit);
+}
+
+dmm_status dmm_fit_refine(dmm_context *ctx, const dmm_scan *scan, const dmm_template *tube,
+                          const dmm_net_layout *layout, double tolerance, dmm_fit **fit)
+{
+    *fit = NULL;
+    refinement work = {.scan = scan, .points = dmm_scan_sample(scan, SIZE_MAX)};
+    work.tolerance = tolerance;
+    work.feet = dmm_alloc(ctx, work.points.count, sizeof(dmm_foot));
+    const dmm_status status = work.feet ? run(ctx, &work, tube, *layout, fit) : dmm_failure(ctx);
+    if (work.net != work.best) {
+        dmm_net_free(work.net);
+    }
+    dmm_net_free(work.best);
+    free(work.feet);
+    return status;
+}
