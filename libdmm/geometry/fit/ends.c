@@ -140,21 +140,36 @@ static double setback(const dmm_tube_end *end, double radius)
     return deepest + 1.2 * radius * hypot(end->tilt_x, end->tilt_y);
 }
 
-/* Domes give way where a short tube would be left without a shaft. */
+static void flatten(dmm_tube_end *end, double factor)
+{
+    end->tilt_x *= factor;
+    end->tilt_y *= factor;
+    for (size_t i = 0; i < end->sectors; i++) {
+        end->lifts[i] *= factor;
+    }
+}
+
+/* Where a short tube would be left without a shaft, first the domes give way and then the rims. */
 static void share_out_length(dmm_template *tube)
 {
     dmm_tube_end *tip = &tube->ends[DMM_TIP];
     dmm_tube_end *base = &tube->ends[DMM_BASE];
-    const double needed =
-        0.1 * tube->radius + setback(tip, tube->radius) + setback(base, tube->radius);
-    const double lack = fmax(needed - (base->along - tip->along), 0);
+    const double shortest = 0.1 * tube->radius;
+    const double setbacks = setback(tip, tube->radius) + setback(base, tube->radius);
+    const double lack = fmax(shortest + setbacks - (base->along - tip->along), 0);
     const double depths = tip->depth + base->depth;
     const double yielded = depths > 0 ? fmin(lack / depths, 0.7) : 0;
     tip->along -= yielded * tip->depth;
     base->along += yielded * base->depth;
+    base->along = fmax(base->along, tip->along + shortest);
+    const double spare = base->along - tip->along - shortest / 2;
+    if (setbacks > spare) {
+        flatten(tip, spare / setbacks);
+        flatten(base, spare / setbacks);
+    }
     /* A dome curves both ways, so it gets more of v than its length alone would earn. */
     const double dome_length = 1.3 * M_PI / 2;
-    tube->length = fmax(base->along - tip->along, 0.1 * tube->radius) + dome_length * depths;
+    tube->length = base->along - tip->along + dome_length * depths;
     for (size_t i = 0; i < 2; i++) {
         tube->ends[i].share = dome_length * tube->ends[i].depth / tube->length;
         tube->ends[i].depth *= 1 - yielded;

@@ -56,17 +56,22 @@ static const char *warning_for(const dmm_fit *fit, const dmm_scan *scan, double 
     const dmm_fit_report *report = &fit->report;
     const double allowed = fmin(hypot(0.04 * radius, 1.5 * scan->noise), 0.1 * radius);
     const bool poor = report->rms > allowed || report->percentile_99 > 4.5 * allowed;
+    const double farthest = fmax(report->scan_to_surface, report->surface_to_scan);
+    if ((poor && misfit > 0.5 * report->rms) ||
+        (misfit > allowed && farthest > 0.5 * radius + 4 * scan->spacing)) {
+        return "the scan is no capped tube, or is very noisy: the surface cannot follow it";
+    }
     if (report->folded) {
         return "the scan is no capped tube, or bends too sharply: the surface folds over itself";
-    }
-    if (poor && (misfit > 0.5 * report->rms)) {
-        return "the scan is no capped tube, or is very noisy: the surface cannot follow it";
     }
     if (poor) {
         return "there are too few patches to follow the scan";
     }
-    if (fit->uncovered > 0.1) {
-        return "the scan is no whole capped tube: much of the surface has no points near it";
+    if (fit->uncovered > 0.1 || report->surface_to_scan > 0.75 * radius + 4 * scan->spacing) {
+        return "the scan is no whole capped tube: part of the surface has no points near it";
+    }
+    if (report->scan_to_surface > 0.75 * radius) {
+        return "the scan is no plain capped tube: part of it stands far off the surface";
     }
     return NULL;
 }

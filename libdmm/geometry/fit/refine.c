@@ -1,9 +1,13 @@
-/* Meeting a tolerance: more patches each round, crowded toward the points that still miss it. */
+/* Where the patches' borders go. To meet a tolerance there are more patches each round, crowded
+ * toward the points that still miss it. */
 #include "libdmm/base/memory.h"
 #include "libdmm/geometry/fit/fit.h"
 
+#include <float.h>
+
 /* The work of a solution grows as along * around^3, so refinement stops short of the limits. */
 enum { MAX_CONTROLS = 16384, POINTS_A_CONTROL = 3, IDLE_ROUNDS = 2 };
+enum { REBALANCINGS = 3, MAX_REBALANCED = 4096 };
 
 static const double growth = 1.25;
 
@@ -62,41 +66,60 @@ static dmm_status solve_on(dmm_context *ctx, refinement *work, const dmm_templat
     return DMM_OK;
 }
 
-/* Each span grows by a share of the new ones that follows the misses in and beside it. */
-static dmm_breaks grown(const dmm_knots *knots, const double *misses, size_t limit)
+/* Shares the spans out again, `factor` times as many, by the need in and beside each. */
+static dmm_breaks respaced(const dmm_knots *knots, const double *needs, double factor, size_t limit)
 {
     const size_t spans = knots->breaks.spans;
-    const size_t wanted =
-        DMM_MIN((size_t)ceil((double)spans * growth), limit / dmm_knot_repeats(knots->degree));
     double weights[DMM_MAX_SPANS];
-    double total = 0;
+    double total = DBL_MIN;
     for (size_t i = 0; i < spans; i++) {
         const size_t before = i > 0 ? i - 1 : knots->periodic ? spans - 1 : i;
         const size_t after = i + 1 < spans ? i + 1 : knots->periodic ? 0 : i;
-        weights[i] = misses[before] + 2 * misses[i] + misses[after] + 1;
+        weights[i] = needs[before] + 2 * needs[i] + needs[after];
         total += weights[i];
     }
     for (size_t i = 0; i < spans; i++) {
-        weights[i] = fmin(0.9 + (growth - 0.9) * (double)spans * weights[i] / total, 2);
+        weights[i] = fmin(1 + 0.4 * (double)spans * weights[i] / total, 2.2);
     }
-    return dmm_breaks_spread(&knots->breaks, weights, wanted);
+    const size_t wanted = (size_t)ceil((double)spans * factor);
+    return dmm_breaks_spread(&knots->breaks, weights,
+                             DMM_MIN(wanted, limit / dmm_knot_repeats(knots->degree)));
 }
 
-/* Returns false when no finer layout is worth solving. */
-static bool next_layout(const refinement *work, dmm_net_layout *layout)
+/* Patches are needed where points are about to miss the tolerance; without one, where the squared
+ * error is. */
+static dmm_net_layout next_layout(const refinement *work, double factor)
 {
     const dmm_net *net = work->net;
     double around[DMM_MAX_SPANS] = {0};
     double along[DMM_MAX_SPANS] = {0};
     for (size_t i = 0; i < work->points.count; i++) {
         const dmm_foot *foot = &work->feet[i];
-        if (foot->distance > 0.8 * work->tolerance) {
-            around[dmm_breaks_find(&net->around.breaks, foot->place.u)]++;
-            along[dmm_breaks_find(&net->along.breaks, foot->place.v)]++;
-        }
+        const double need = work->tolerance > 0 ? foot->distance > 0.8 * work->tolerance
+                                                : foot->distance * foot->distance;
+        around[dmm_breaks_find(&net->around.breaks, foot->place.u)] += need;
+        along[dmm_breaks_find(&net->along.breaks, foot->place.v)] += need;
     }
-    layout->around = grown(&net->around, around, DMM_FIT_MAX_AROUND);
-    layout->along = grown(&net->along, along, DMM_FIT_MAX_ALONG);
+    return (dmm_net_layout){net->around.degree,
+                            respaced(&net->around, around, factor, DMM_FIT_MAX_AROUND),
+                            respaced(&net->along, along, factor, DMM_FIT_MAX_ALONG)};
+}
+
+/* Keeps the number of patches, and moves their borders for as long as that helps. */
+static dmm_status rebalance(dmm_context *ctx, refinement *work, const dmm_template *tube)
+{
+    for (int round = 0; round < REBALANCINGS && work->idle_rounds == 0; round++) {
+        if (control_count(work->net) > MAX_REBALANCED) {
+            break;
+        }
+        const dmm_net_layout layout = next_layout(work, 1);
+        DMM_TRY(solve_on(ctx, work, tube, &layout, 2));
+    }
+    return DMM_OK;
+}
+
+static bool worth_solving(const refinement *work, const dmm_net_layout *layout)
+{
     const size_t repeats = dmm_knot_repeats(layout->degree);
     const size_t controls = layout->around.spans * layout->along.spans * repeats * repeats;
     return work->idle_rounds < IDLE_ROUNDS &&
@@ -108,6 +131,9 @@ static dmm_status run(dmm_context *ctx, refinement *work, const dmm_template *tu
 {
     dmm_net_first_feet(tube, work->points, work->feet);
     DMM_TRY(solve_on(ctx, work, tube, &layout, 3));
+    if (work->tolerance == 0) {
+        DMM_TRY(rebalance(ctx, work, tube));
+    }
     while (work->tolerance > 0) {
         /* The sample only hints at success. All of the scan decides. */
         const double missing = share_missing(work);
@@ -119,7 +145,8 @@ static dmm_status run(dmm_context *ctx, refinement *work, const dmm_template *tu
             dmm_fit_free(*fit);
             *fit = NULL;
         }
-        if (!next_layout(work, &layout)) {
+        layout = next_layout(work, growth);
+        if (!worth_solving(work, &layout)) {
             break;
         }
         dmm_progress(ctx, "refining", 0.01 / fmax(missing, 0.011));

@@ -16,6 +16,7 @@ typedef struct problem {
     dmm_foot *feet;
     double spacing;   /* the side of the square that each point stands for */
     double stiffness; /* a factor on the length below which ripples are smoothed away */
+    double anchoring; /* the pull of the template, against 1 for that of the points */
     double far;       /* points beyond this distance count for less */
     dmm_least_squares system;
 } problem;
@@ -107,6 +108,19 @@ static double girth_at(const dmm_net *net, size_t row)
     return 2 * M_PI * radius;
 }
 
+/* Draws a control toward the template's own surface, which is the last resort against folds. */
+static void add_anchor(problem *fit, size_t row, size_t column, double area)
+{
+    const dmm_template *tube = &fit->net->tube;
+    size_t end = 0;
+    const bool at_pole = dmm_net_row_at_pole(fit->net, row, &end);
+    dmm_terms terms;
+    terms.count = 0;
+    add_control(fit->net, row, column, 1, &terms);
+    dmm_least_squares_add(&fit->system, &terms, at_pole ? tube->ends[end].depth : tube->radius,
+                          fit->anchoring * area / (fit->spacing * fit->spacing));
+}
+
 static void fair_row(problem *fit, size_t row)
 {
     const dmm_net *net = fit->net;
@@ -128,6 +142,7 @@ static void fair_row(problem *fit, size_t row)
         if (!dmm_net_row_at_pole(net, row, &end)) {
             add_fairing(fit, (size_t[]){row, row, row}, beside, left, right, area);
         }
+        add_anchor(fit, row, column, area);
         if (inner) {
             add_fairing(fit, (size_t[]){row - 1, row, row + 1}, (size_t[]){column, column, column},
                         below, above, area);
@@ -213,7 +228,7 @@ dmm_status dmm_net_solve(dmm_context *ctx, dmm_net *net, dmm_points points, dmm_
                          int passes)
 {
     const double area = 2 * M_PI * net->tube.radius * net->tube.length;
-    problem fit = {.net = net, .points = points, .feet = feet, .stiffness = 1};
+    problem fit = {.net = net, .points = points, .feet = feet, .stiffness = 1, .anchoring = 1e-8};
     fit.spacing = sqrt(area / (double)points.count);
     for (int pass = 0; pass < passes; pass++) {
         DMM_TRY(run_pass(ctx, &fit));
@@ -221,6 +236,7 @@ dmm_status dmm_net_solve(dmm_context *ctx, dmm_net *net, dmm_points points, dmm_
     net->folded = dmm_net_folds(net);
     for (int round = 0; round < STIFFENINGS && net->folded; round++) {
         fit.stiffness *= 2;
+        fit.anchoring *= 40;
         dmm_net_first_feet(&net->tube, points, feet);
         DMM_TRY(run_pass(ctx, &fit));
         net->folded = dmm_net_folds(net);

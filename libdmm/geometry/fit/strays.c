@@ -14,6 +14,7 @@ typedef struct surroundings {
 typedef struct local_plane {
     double height; /* of the point over the plane of its neighbours */
     double thickness;
+    double width; /* of the neighbours, the narrower way */
 } local_plane;
 
 static surroundings surroundings_of(const dmm_scan *scan, dmm_vec point)
@@ -31,7 +32,8 @@ static local_plane plane_under(const dmm_scan *scan, dmm_vec point, const surrou
         others[i] = scan->pool[near->found[i + 1].index];
     }
     const dmm_pca pca = dmm_pca_of(others, NULL, NEIGHBORS);
-    return (local_plane){fabs(dmm_pca_to_local(&pca, point).z), sqrt(fmax(pca.variances[2], 0))};
+    return (local_plane){fabs(dmm_pca_to_local(&pca, point).z), sqrt(fmax(pca.variances[2], 0)),
+                         sqrt(fmax(pca.variances[1], 0))};
 }
 
 static double reach_per_spacing(void)
@@ -61,8 +63,10 @@ static bool is_outlier(const dmm_scan *scan, dmm_vec point, const surroundings *
         return false;
     }
     const local_plane plane = plane_under(scan, point, near);
-    if (near->reach > 2 * typical_reach &&
-        hypot(plane.height, plane.thickness) > fmax(0.12 * near->reach, 3 * scan->noise)) {
+    const bool on_a_sheet =
+        plane.width > 0.2 * near->reach &&
+        hypot(plane.height, plane.thickness) < fmax(0.12 * near->reach, 3 * scan->noise);
+    if (near->reach > 1.6 * typical_reach && !on_a_sheet) {
         return true;
     }
     return plane.height > fmax(0.5 * near->reach, 5 * scan->noise);
