@@ -82,13 +82,11 @@ static dmm_status voxelize_one(dmm_context *ctx, void *user, size_t item, unsign
     return result->failure ? DMM_OK : dmm_failure(ctx);
 }
 
-static dmm_status add_building(dmm_context *ctx, dmm_scene *scene, const dmm_model *building,
-                               const char *name)
+static dmm_status add_building(dmm_context *ctx, dmm_scene *scene, const dmm_model *building)
 {
     dmm_model *model = NULL;
     DMM_TRY(dmm_scene_add_grid(ctx, scene, dmm_grid_share(dmm_model_grid(building)), &model));
-    DMM_TRY(dmm_model_copy_description(ctx, model, building));
-    return dmm_attributes_set(ctx, dmm_model_attributes(model), "name", name, strlen(name));
+    return dmm_model_copy_description(ctx, model, building);
 }
 
 static dmm_status gather(dmm_context *ctx, const city *self, size_t count, dmm_scene *scene)
@@ -100,7 +98,7 @@ static dmm_status gather(dmm_context *ctx, const city *self, size_t count, dmm_s
         const char *name = dmm_mesh_name(self->buildings[i]);
         if (!result->failure) {
             mended += result->had_notes;
-            DMM_TRY(add_building(ctx, scene, dmm_scene_model(result->scene, 0), name));
+            DMM_TRY(add_building(ctx, scene, dmm_scene_model(result->scene, 0)));
         } else if (++failed == count) {
             return DMM_FAIL(ctx, DMM_ERROR_GEOMETRY, "no building gives voxels; %.200s: %.700s",
                             name, result->failure);

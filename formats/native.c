@@ -1,6 +1,7 @@
 /* The table's row for .dmm itself. Its reader applies all the options that select a part. */
 #include "formats/select.h"
 #include "formats/table.h"
+#include "formats/verify.h"
 
 static bool recognizes(const dmm_input_head *head)
 {
@@ -57,9 +58,12 @@ static dmm_status write_dmm(dmm_context *ctx, dmm_output *output, const dmm_file
     void *bytes = NULL;
     size_t size = 0;
     DMM_TRY(dmm_encode(ctx, scene, options->encode, &bytes, &size));
-    dmm_output_write(output, bytes, size);
+    const dmm_status status = options->verify ? dmm_verify_bytes(ctx, bytes, size, scene) : DMM_OK;
+    if (status == DMM_OK) {
+        dmm_output_write(output, bytes, size);
+    }
     dmm_free(bytes);
-    return dmm_output_status(ctx, output);
+    return status;
 }
 
 const dmm_format dmm_format_dmm = {

@@ -2,6 +2,7 @@
 #include "formats/read.h"
 #include "formats/select.h"
 #include "formats/table.h"
+#include "formats/verify.h"
 
 typedef struct saver {
     dmm_file_options options;
@@ -41,7 +42,11 @@ static dmm_status write_scene(dmm_context *ctx, const saver *self, const dmm_sce
         DMM_TRY(dmm_scene_flatten(ctx, scene, &flat));
         scene = flat;
     }
-    const dmm_status status = self->format->write_scene(ctx, self->output, &self->options, scene);
+    dmm_status status = self->format->write_scene(ctx, self->output, &self->options, scene);
+    /* The writer of .dmm verifies in memory, which serves pipes too. */
+    if (status == DMM_OK && self->options.verify && self->format != &dmm_format_dmm) {
+        status = dmm_verify_output(ctx, self->output, self->format, &self->options, scene);
+    }
     dmm_scene_free(flat);
     return status;
 }

@@ -1,6 +1,7 @@
 #include "formats/select.h"
 
 #include "libdmm/base/memory.h"
+#include "libdmm/model/skeleton.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -10,14 +11,14 @@ bool dmm_selects_part(const dmm_file_options *options)
     return options->model || options->region || options->threshold || options->keep != DMM_KEEP_ALL;
 }
 
-static bool has_scene_graph(const dmm_scene *scene)
+bool dmm_has_vox_chunks(const dmm_scene *scene)
 {
-    return dmm_attributes_get(dmm_scene_attributes(scene), "vox", NULL) != NULL;
+    return dmm_attributes_get(dmm_scene_attributes(scene), DMM_VOX_KEY, NULL) != NULL;
 }
 
 bool dmm_is_one_grid(const dmm_scene *scene)
 {
-    return dmm_scene_model_count(scene) == 1 && !has_scene_graph(scene) &&
+    return dmm_scene_model_count(scene) == 1 && !dmm_has_vox_chunks(scene) &&
            dmm_model_grid(dmm_scene_model(scene, 0));
 }
 
@@ -25,7 +26,7 @@ bool dmm_is_one_grid(const dmm_scene *scene)
 static bool models_coincide(const dmm_scene *scene)
 {
     const dmm_model *first = dmm_scene_model(scene, 0);
-    if (!first || has_scene_graph(scene)) {
+    if (!first || dmm_has_vox_chunks(scene)) {
         return false;
     }
     dmm_placement place;

@@ -11,6 +11,8 @@ dmm_status dmm_select(dmm_context *ctx, const dmm_file_options *options, dmm_sce
 /* Makes it one model with a grid: the visible scene, flattened. */
 dmm_status dmm_select_one_grid(dmm_context *ctx, dmm_scene **scene);
 
+/* Whether the scene came from a VOX file, whose chunks then place its models. */
+bool dmm_has_vox_chunks(const dmm_scene *scene);
 /* Whether flattening would change nothing. */
 bool dmm_is_one_grid(const dmm_scene *scene);
 

@@ -147,6 +147,12 @@ void watch_file(dmm_context *ctx, const char *path)
     set_file_in_use(path);
 }
 
+void watch_file_without_notes(dmm_context *ctx, const char *path)
+{
+    dmm_context_on_note(ctx, NULL, NULL);
+    set_file_in_use(path);
+}
+
 void *must_have(void *memory)
 {
     if (!memory) {

@@ -21,6 +21,8 @@ void print_note(const char *path, const char *format, ...) PRINTF_LIKE(2, 3);
 int report_failure(const dmm_context *ctx, const char *path);
 /* Prints the context's notes under this name from now on. The path must stay valid till then. */
 void watch_file(dmm_context *ctx, const char *path);
+/* For a command that converts nothing, and so drops nothing. */
+void watch_file_without_notes(dmm_context *ctx, const char *path);
 
 /* Points to --help, and exits. */
 _Noreturn void usage_error(const char *format, ...) PRINTF_LIKE(1, 2);

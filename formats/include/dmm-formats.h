@@ -98,4 +98,25 @@ DMM_API dmm_status dmm_save_mesh(dmm_context *ctx, const char *path,
 DMM_API dmm_status dmm_convert_file(dmm_context *ctx, const char *input, const char *output,
                                     const dmm_file_options *options);
 
+#define DMM_WHOLE_SCENE SIZE_MAX
+
+typedef struct dmm_difference {
+    /* "models", "size", "voxels", "values", "reliefs", "type", "placement", "palette", "chunks",
+     * "name" or "metadata". */
+    const char *kind;
+    size_t model;   /* or DMM_WHOLE_SCENE */
+    uint64_t count; /* of voxels, entries, colours or chunks */
+    const char *text;
+    /* Only how the content is stored differs, or one format has no place for this. */
+    bool minor;
+} dmm_difference;
+
+/* The difference and its text are valid during the call. */
+typedef void dmm_difference_fn(void *user, const dmm_difference *difference);
+
+/* Reports how two scenes differ, calling them A and B. With same_format false, a scene is flattened
+ * to meet a single grid, placements may differ by rounding, and what only one side has is minor. */
+DMM_API dmm_status dmm_compare_scenes(dmm_context *ctx, const dmm_scene *a, const dmm_scene *b,
+                                      bool same_format, dmm_difference_fn *report, void *user);
+
 #endif
