@@ -8,7 +8,7 @@
 enum { INDICES = 256, EDITOR_NOTES = 32, LATER_VERSION = 200 };
 
 typedef enum field {
-    VERSION,
+    FILE_VERSION,
     PACK_COUNT,
     NODE_ID,
     CHILD,
@@ -28,7 +28,7 @@ typedef enum field {
 
 /* How often in 1000 each is as expected. */
 static const int AS_EXPECTED[FIELDS] = {
-    [VERSION] = 700,      [PACK_COUNT] = 950,   [NODE_ID] = 980,       [CHILD] = 980,
+    [FILE_VERSION] = 700, [PACK_COUNT] = 950,   [NODE_ID] = 980,       [CHILD] = 980,
     [SHARED_CHILD] = 500, [RESERVED] = 995,     [LAYER_OF_NODE] = 930, [FRAMES] = 985,
     [GROUP_COUNT] = 700,  [GROUP_MEMBER] = 850, [MODEL] = 900,         [FIRST_MATERIAL] = 600,
     [LIST_ID] = 998,      [NOTE_COUNT] = 950,   [CHUNK_ID] = 600,
@@ -337,7 +337,7 @@ static void code_skeleton(chunk_model *model, dmm_skeleton skeleton)
     dmm_coder *coder = model->stream.coder;
     dmm_buffer *out = model->stream.out;
     skeleton.version =
-        code_value(model, VERSION, DMM_VOX_PLAIN_VERSION, LATER_VERSION, skeleton.version);
+        code_value(model, FILE_VERSION, DMM_VOX_PLAIN_VERSION, LATER_VERSION, skeleton.version);
     bool regular = !skeleton.claimed && !skeleton.actual && !skeleton.trailing.size &&
                    skeleton.chunks.size >= sizeof empty_main &&
                    memcmp(skeleton.chunks.data, empty_main, sizeof empty_main) == 0;
