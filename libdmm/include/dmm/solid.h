@@ -36,8 +36,8 @@ typedef struct dmm_volume {
     size_t struct_size;
     double volume;      /* NaN when none can be had; reason then says why */
     double error_bound; /* NaN when there is none */
-    const char *method; /* what was used; a static string, like reason */
-    const char *reason; /* why there is no volume, or a warning about it; or NULL */
+    const char *method; /* what was used; a static string */
+    const char *reason; /* why there is no volume, or a warning; or NULL. Lives with the input */
     bool closed;
     /* Defects of a mesh. */
     uint64_t holes;
