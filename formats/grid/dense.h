@@ -37,6 +37,9 @@ typedef struct dmm_dense_reading {
 /* Makes a scene with a model for each layer. DMM_ERROR_TRUNCATED when the input is too short. */
 dmm_status dmm_dense_read(dmm_context *ctx, dmm_input *input, const dmm_dense_reading *reading,
                           dmm_scene **scene);
+/* Removes the scaling that a NIfTI header gave the model's numbers, and returns it: 1 and 0 where
+ * there is none. */
+void dmm_dense_take_scaling(dmm_model *model, double *slope, double *intercept);
 /* Gives every layer the placement. */
 void dmm_dense_place(dmm_scene *scene, const dmm_placement *placement);
 /* Hands the scene to the receiver if status is DMM_OK, and frees it otherwise. */

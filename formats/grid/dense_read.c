@@ -288,6 +288,17 @@ dmm_status dmm_dense_read(dmm_context *ctx, dmm_input *input, const dmm_dense_re
     return status;
 }
 
+void dmm_dense_take_scaling(dmm_model *model, double *slope, double *intercept)
+{
+    size_t size = 0;
+    const uint8_t *floats =
+        dmm_attributes_get(dmm_model_attributes(model), DMM_KEY_NIFTI_SCALING, &size);
+    const bool scaled = floats && size == 2 * sizeof(float);
+    *slope = scaled ? dmm_type_number(DMM_TYPE_F32, dmm_load_le(floats, 4)) : 1;
+    *intercept = scaled ? dmm_type_number(DMM_TYPE_F32, dmm_load_le(floats + 4, 4)) : 0;
+    dmm_attributes_remove(dmm_model_attributes(model), DMM_KEY_NIFTI_SCALING);
+}
+
 void dmm_dense_place(dmm_scene *scene, const dmm_placement *placement)
 {
     for (size_t i = 0; i < dmm_scene_model_count(scene); i++) {
