@@ -55,3 +55,34 @@ bool dmm_json_has_key(dmm_span text, const char *quoted_name)
     }
     return false;
 }
+
+size_t dmm_json_index(const json_t *value)
+{
+    const double number = json_is_number(value) ? json_number_value(value) : -1;
+    const bool fits = number >= 0 && number < 0x1p40 && number < (double)SIZE_MAX;
+    return fits && number == (double)(size_t)number ? (size_t)number : DMM_JSON_NO_INDEX;
+}
+
+size_t dmm_json_size(const json_t *object, const char *key, size_t absent)
+{
+    const json_t *member = json_object_get(object, key);
+    return member ? dmm_json_index(member) : absent;
+}
+
+bool dmm_json_numbers(const json_t *array, double *values, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (!json_is_number(json_array_get(array, i))) {
+            return false;
+        }
+    }
+    for (size_t i = 0; i < count; i++) {
+        values[i] = json_number_value(json_array_get(array, i));
+    }
+    return true;
+}
+
+dmm_span dmm_json_text(const json_t *value)
+{
+    return dmm_span_of(json_is_string(value) ? json_string_value(value) : "");
+}
