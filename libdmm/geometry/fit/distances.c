@@ -77,15 +77,13 @@ static size_t tasks_for(size_t count)
     return (count + POINTS_A_TASK - 1) / POINTS_A_TASK;
 }
 
-/* A point that looked stray is kept after all if the surface came near it. */
 static void drop_strays(gauge *work)
 {
     const dmm_scan *scan = work->scan;
     dmm_fit_report *report = &work->fit->report;
-    const double near = fmax(4 * scan->noise, 0.5 * scan->spacing);
     for (size_t i = 0; i < scan->count; i++) {
         const double distance = work->distances[i];
-        if (scan->has_strays && distance > near && dmm_scan_is_stray(scan, scan->points[i])) {
+        if (dmm_scan_is_stray(scan, scan->points[i], distance)) {
             report->strays++;
             report->farthest_stray = fmax(report->farthest_stray, distance);
         } else {

@@ -2,6 +2,7 @@
 #include "libdmm/base/memory.h"
 #include "libdmm/geometry/fit/quantile.h"
 #include "libdmm/geometry/fit/template.h"
+#include "libdmm/geometry/pca.h"
 
 enum { SECTORS = 12 };
 
@@ -184,6 +185,28 @@ static void locate_all(survey *view, const dmm_spine *spine, dmm_points points)
     measure(view);
 }
 
+/* A closed end that is flat, as where a scan was cut off and capped, gets the cap's tilt. Its sharp
+ * edge then runs along one ring of patches instead of across several. */
+static void find_tilt(const survey *view, const end_shape *shape, dmm_tube_end *end)
+{
+    enum { ENOUGH = 256 };
+    dmm_vec middle[ENOUGH] = {0};
+    size_t count = 0;
+    const double start = shape->apex - fmin(shape->depth, view->length / 2);
+    for (size_t i = 0; i < view->count && count < ENOUGH; i++) {
+        const dmm_vec point = view->located[i];
+        if (point.z > start && dmm_located_radius(point) < 0.6 * shape->depth) {
+            middle[count++] = point;
+        }
+    }
+    const dmm_pca plane = dmm_pca_of(middle, NULL, count);
+    const dmm_vec normal = plane.axes[2];
+    if (count >= 16 && plane.variances[2] < 0.015 * plane.variances[1] && fabs(normal.z) > 0.6) {
+        end->tilt_x = -normal.x / normal.z;
+        end->tilt_y = -normal.y / normal.z;
+    }
+}
+
 static dmm_status place_end(dmm_context *ctx, const survey *view, dmm_tube_end *end)
 {
     if (!end->closed) {
@@ -192,6 +215,7 @@ static dmm_status place_end(dmm_context *ctx, const survey *view, dmm_tube_end *
         return dmm_template_find_rim(ctx, located, sqrt(area / (double)view->count), end);
     }
     const end_shape shape = shape_of_end(view);
+    find_tilt(view, &shape, end);
     end->depth = shape.depth;
     end->along = shape.apex - shape.depth;
     return DMM_OK;

@@ -56,9 +56,8 @@ static const char *warning_for(const dmm_fit *fit, const dmm_scan *scan, double 
     const dmm_fit_report *report = &fit->report;
     const double allowed = fmin(hypot(0.04 * radius, 1.5 * scan->noise), 0.1 * radius);
     const bool poor = report->rms > allowed || report->percentile_99 > 4.5 * allowed;
-    const double farthest = fmax(report->scan_to_surface, report->surface_to_scan);
-    if ((poor && misfit > 0.5 * report->rms) ||
-        (misfit > allowed && farthest > 0.5 * radius + 4 * scan->spacing)) {
+    const bool hopeless = misfit > allowed && report->percentile_99 > 2.5 * allowed;
+    if (hopeless || (poor && misfit > 0.5 * report->rms)) {
         return "the scan is no capped tube, or is very noisy: the surface cannot follow it";
     }
     if (report->folded) {

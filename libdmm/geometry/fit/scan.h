@@ -36,7 +36,8 @@ void dmm_scan_release(dmm_scan *scan);
 
 /* Fills in all that follows pool_count. */
 dmm_status dmm_scan_find_strays(dmm_context *ctx, dmm_scan *scan);
-bool dmm_scan_is_stray(const dmm_scan *scan, dmm_vec point);
+/* The last word, once there is a surface: a point that looked stray is none if it lies near it. */
+bool dmm_scan_is_stray(const dmm_scan *scan, dmm_vec point, double from_surface);
 
 static inline dmm_points dmm_scan_sample(const dmm_scan *scan, size_t at_most)
 {

@@ -82,10 +82,10 @@ static void add_point(problem *fit, dmm_vec point, const dmm_foot *foot)
 /* Holds down the second derivative across three controls that are the given distances apart. It
  * bridges holes in the scan and keeps noise out, and is too weak to move a well sampled surface. */
 static void add_fairing(problem *fit, const size_t rows[3], const size_t columns[3], double before,
-                        double after, double area)
+                        double after, double area, double length)
 {
     const double mean = (before + after) / 2;
-    const double length = fit->stiffness * fmax(0.5 * fit->spacing, 0.08 * mean);
+    length = fit->stiffness * fmax(length, fmax(0.5 * fit->spacing, 0.08 * mean));
     const double factors[3] = {1 / before, -1 / before - 1 / after, 1 / after};
     dmm_terms terms;
     terms.count = 0;
@@ -131,6 +131,9 @@ static void fair_row(problem *fit, size_t row)
     const double above =
         row + 1 < net->along.controls ? (sites[row + 1] - sites[row]) * net->tube.length : 0;
     const double girth = girth_at(net, row);
+    /* Controls crowd together toward a pole, where they would otherwise form pleats. */
+    const double crowding = 1 - girth / (2 * M_PI * net->tube.radius);
+    const double pleat = 0.3 * crowding * fmin((below + above) / 2, net->tube.radius / 2);
     size_t end = 0;
     for (size_t column = 0; column < columns; column++) {
         const size_t beside[3] = {(column + columns - 1) % columns, column, (column + 1) % columns};
@@ -140,12 +143,12 @@ static void fair_row(problem *fit, size_t row)
         right = (right - floor(right)) * girth;
         const double area = (left + right) * (below + above) / 4;
         if (!dmm_net_row_at_pole(net, row, &end)) {
-            add_fairing(fit, (size_t[]){row, row, row}, beside, left, right, area);
+            add_fairing(fit, (size_t[]){row, row, row}, beside, left, right, area, pleat);
         }
         add_anchor(fit, row, column, area);
         if (inner) {
             add_fairing(fit, (size_t[]){row - 1, row, row + 1}, (size_t[]){column, column, column},
-                        below, above, area);
+                        below, above, area, 0);
         }
     }
 }

@@ -55,12 +55,17 @@ static void measure_typical(dmm_scan *scan)
     scan->noise = 1.4826 * dmm_fit_quantile(heights, count, 0.5);
 }
 
-/* Sparseness alone proves nothing, since scanners see some parts less densely than others. */
+/* Sparseness alone proves nothing, since scanners see some parts less densely than others. An
+ * outlier is far lonelier than its neighbours, or lies on no sheet with them. */
 static bool is_outlier(const dmm_scan *scan, dmm_vec point, const surroundings *near)
 {
     const double typical_reach = scan->spacing * reach_per_spacing();
     if (scan->mesh || near->reach < typical_reach) {
         return false;
+    }
+    if (near->reach > 2 * typical_reach &&
+        near->reach > 2.5 * surroundings_of(scan, scan->pool[near->found[4].index]).reach) {
+        return true;
     }
     const local_plane plane = plane_under(scan, point, near);
     const bool on_a_sheet =
@@ -72,11 +77,15 @@ static bool is_outlier(const dmm_scan *scan, dmm_vec point, const surroundings *
     return plane.height > fmax(0.5 * near->reach, 5 * scan->noise);
 }
 
-bool dmm_scan_is_stray(const dmm_scan *scan, dmm_vec point)
+bool dmm_scan_is_stray(const dmm_scan *scan, dmm_vec point, double from_surface)
 {
+    if (!scan->has_strays || from_surface < fmax(4 * scan->noise, 0.5 * scan->spacing)) {
+        return false;
+    }
     const surroundings near = surroundings_of(scan, point);
-    return scan->has_strays &&
-           (scan->is_apart[near.found[0].index] || is_outlier(scan, point, &near));
+    const bool lonely = !scan->mesh && near.reach > 2 * scan->spacing * reach_per_spacing();
+    return scan->is_apart[near.found[0].index] || (lonely && from_surface > near.reach / 2) ||
+           is_outlier(scan, point, &near);
 }
 
 typedef struct piece {

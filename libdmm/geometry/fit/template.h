@@ -17,7 +17,8 @@ typedef struct dmm_place {
     double v;
 } dmm_place;
 
-/* At (x, y) the shaft ends at along + tilt_x x + tilt_y y + lift. For a dome, only along is set. */
+/* At (x, y) the shaft ends at along + tilt_x x + tilt_y y + lift. A dome has no lifts, and is
+ * sheared by its tilt. */
 typedef struct dmm_tube_end {
     bool closed;
     double along;
