@@ -9,7 +9,7 @@
 enum { TRIAL_POINTS = 3000, TRIAL_AROUND = 10, TRIAL_MAX_ALONG = 32 };
 
 typedef struct search {
-    const dmm_scan *scan;
+    const dmm_limb *scan;
     dmm_points points;
     dmm_foot *feet;
     dmm_spine best;
@@ -24,7 +24,7 @@ size_t dmm_fit_square_rings(const dmm_template *tube, size_t around, size_t at_m
 }
 
 /* The RMS of how far the surface runs out beyond the scan, as it does when it bridges an opening. */
-static double overhang_of(const dmm_net *net, const dmm_scan *scan)
+static double overhang_of(const dmm_net *net, const dmm_limb *scan)
 {
     enum { STEPS = 20 };
     double sum = 0;
@@ -128,9 +128,9 @@ static dmm_status try_axes(dmm_context *ctx, search *hunt)
     return DMM_OK;
 }
 
-dmm_status dmm_fit_align(dmm_context *ctx, const dmm_scan *scan, dmm_template *tube, double *misfit)
+dmm_status dmm_fit_align(dmm_context *ctx, const dmm_limb *scan, dmm_template *tube, double *misfit)
 {
-    search hunt = {.scan = scan, .points = dmm_scan_sample(scan, TRIAL_POINTS)};
+    search hunt = {.scan = scan, .points = dmm_limb_sample(scan, TRIAL_POINTS)};
     hunt.best_score = INFINITY;
     hunt.feet = dmm_alloc(ctx, hunt.points.count, sizeof(dmm_foot));
     if (!hunt.feet) {
@@ -143,5 +143,5 @@ dmm_status dmm_fit_align(dmm_context *ctx, const dmm_scan *scan, dmm_template *t
         return DMM_FAIL(ctx, DMM_ERROR_GEOMETRY, "the points lie around no axis, so are no tube");
     }
     *misfit = hunt.best_misfit;
-    return dmm_template_init(ctx, &hunt.best, dmm_scan_sample(scan, SIZE_MAX), tube);
+    return dmm_template_init(ctx, &hunt.best, dmm_limb_sample(scan, SIZE_MAX), tube);
 }

@@ -5,7 +5,7 @@
 #include "libdmm/geometry/fit/template.h"
 
 /* misfit receives the RMS error of a rough fit on that template. */
-dmm_status dmm_fit_align(dmm_context *ctx, const dmm_scan *scan, dmm_template *tube,
+dmm_status dmm_fit_align(dmm_context *ctx, const dmm_limb *scan, dmm_template *tube,
                          double *misfit);
 
 /* The number of rings that makes patches about square. */

@@ -9,9 +9,9 @@ enum { POINTS_A_TASK = 4096 };
 
 typedef struct gauge {
     const dmm_net *net;
-    const dmm_scan *scan;
+    const dmm_limb *scan;
     dmm_fit *fit;
-    dmm_kdtree *lattice_tree;
+    dmm_kdtree *tessellation_tree;
     /* The scan's points and their distances from the surface. Strays are taken out. */
     dmm_vec *points;
     double *distances;
@@ -20,7 +20,7 @@ typedef struct gauge {
     /* One of these two finds the distance to the scan. */
     dmm_triangle_tree *triangles;
     dmm_kdtree *cloud;
-    double *gaps; /* one a lattice point */
+    double *gaps; /* one a tessellation point */
 } gauge;
 
 static double within_span(const dmm_breaks *breaks, size_t span, double t)
@@ -33,17 +33,17 @@ static dmm_status measure_points(dmm_context *ctx, void *user, size_t task, unsi
     (void)ctx;
     (void)worker;
     const gauge *work = user;
-    const dmm_lattice *lattice = &work->fit->lattice;
+    const dmm_tessellation *tessellation = &work->fit->tessellation;
     const dmm_breaks *around = &work->net->around.breaks;
     const size_t end = DMM_MIN((task + 1) * POINTS_A_TASK, work->scan->count);
     for (size_t i = task * POINTS_A_TASK; i < end; i++) {
         const dmm_vec point = work->scan->points[i];
-        const size_t nearest = dmm_kdtree_nearest(work->lattice_tree, point).index;
-        const size_t patch = lattice->patches[nearest];
+        const size_t nearest = dmm_kdtree_nearest(work->tessellation_tree, point).index;
+        const size_t patch = tessellation->patches[nearest];
         const dmm_place start = {
-            within_span(around, patch % around->spans, lattice->places[nearest].u),
+            within_span(around, patch % around->spans, tessellation->places[nearest].u),
             within_span(&work->net->along.breaks, patch / around->spans,
-                        lattice->places[nearest].v)};
+                        tessellation->places[nearest].v)};
         work->distances[i] = dmm_net_project(work->net, point, start).distance;
     }
     return DMM_OK;
@@ -51,21 +51,21 @@ static dmm_status measure_points(dmm_context *ctx, void *user, size_t task, unsi
 
 /* A cloud's spacing would swamp its error map, so the map shows the error of the nearest point
  * wherever there is one near. */
-static dmm_status measure_lattice(dmm_context *ctx, void *user, size_t task, unsigned worker)
+static dmm_status measure_tessellation(dmm_context *ctx, void *user, size_t task, unsigned worker)
 {
     (void)ctx;
     (void)worker;
     const gauge *work = user;
-    const dmm_lattice *lattice = &work->fit->lattice;
-    const size_t end = DMM_MIN((task + 1) * POINTS_A_TASK, lattice->count);
+    const dmm_tessellation *tessellation = &work->fit->tessellation;
+    const size_t end = DMM_MIN((task + 1) * POINTS_A_TASK, tessellation->count);
     for (size_t i = task * POINTS_A_TASK; i < end; i++) {
         if (work->triangles) {
-            work->gaps[i] = dmm_triangle_tree_distance(work->triangles, lattice->positions[i]);
-            lattice->errors[i] = work->gaps[i];
+            work->gaps[i] = dmm_triangle_tree_distance(work->triangles, tessellation->positions[i]);
+            tessellation->errors[i] = work->gaps[i];
         } else {
-            const dmm_neighbor nearest = dmm_kdtree_nearest(work->cloud, lattice->positions[i]);
+            const dmm_neighbor nearest = dmm_kdtree_nearest(work->cloud, tessellation->positions[i]);
             work->gaps[i] = sqrt(nearest.distance_squared);
-            lattice->errors[i] =
+            tessellation->errors[i] =
                 fmax(work->distances[nearest.index], work->gaps[i] - 3 * work->scan->spacing);
         }
     }
@@ -79,11 +79,11 @@ static size_t tasks_for(size_t count)
 
 static void drop_strays(gauge *work)
 {
-    const dmm_scan *scan = work->scan;
+    const dmm_limb *scan = work->scan;
     dmm_fit_report *report = &work->fit->report;
     for (size_t i = 0; i < scan->count; i++) {
         const double distance = work->distances[i];
-        if (dmm_scan_is_stray(scan, scan->points[i], distance)) {
+        if (dmm_limb_is_stray(scan, scan->points[i], distance)) {
             report->strays++;
             report->farthest_stray = fmax(report->farthest_stray, distance);
         } else {
@@ -109,37 +109,37 @@ static void summarize(const gauge *work)
         fmax(dmm_fit_quantile(work->distances, work->given, 0.99),
              dmm_fit_quantile(work->distances + work->given, work->count - work->given, 0.99));
     const double far = 0.15 * work->net->tube.radius + (work->cloud ? 2 * work->scan->spacing : 0);
-    for (size_t i = 0; i < fit->lattice.count; i++) {
+    for (size_t i = 0; i < fit->tessellation.count; i++) {
         report->surface_to_scan = fmax(report->surface_to_scan, work->gaps[i]);
-        fit->uncovered += work->gaps[i] > far ? 1 / (double)fit->lattice.count : 0;
+        fit->uncovered += work->gaps[i] > far ? 1 / (double)fit->tessellation.count : 0;
     }
 }
 
 static dmm_status measure(dmm_context *ctx, gauge *work)
 {
-    const dmm_scan *scan = work->scan;
-    const dmm_lattice *lattice = &work->fit->lattice;
+    const dmm_limb *scan = work->scan;
+    const dmm_tessellation *tessellation = &work->fit->tessellation;
     work->points = dmm_alloc(ctx, scan->count, sizeof(dmm_vec));
     work->distances = dmm_alloc(ctx, scan->count, sizeof(double));
-    work->gaps = dmm_alloc(ctx, lattice->count, sizeof(double));
+    work->gaps = dmm_alloc(ctx, tessellation->count, sizeof(double));
     if (!work->points || !work->distances || !work->gaps) {
         return dmm_failure(ctx);
     }
-    DMM_TRY(dmm_kdtree_new(ctx, lattice->positions, lattice->count, &work->lattice_tree));
+    DMM_TRY(dmm_kdtree_new(ctx, tessellation->positions, tessellation->count, &work->tessellation_tree));
     DMM_TRY(dmm_parallel_for(ctx, "measuring", tasks_for(scan->count), measure_points, work));
     drop_strays(work);
     DMM_TRY(scan->mesh ? dmm_triangle_tree_new(ctx, scan->mesh, &work->triangles)
                        : dmm_kdtree_new(ctx, work->points, work->count, &work->cloud));
-    DMM_TRY(dmm_parallel_for(ctx, NULL, tasks_for(lattice->count), measure_lattice, work));
+    DMM_TRY(dmm_parallel_for(ctx, NULL, tasks_for(tessellation->count), measure_tessellation, work));
     summarize(work);
     return DMM_OK;
 }
 
 static dmm_status build(dmm_context *ctx, gauge *work)
 {
-    dmm_patches *patches = &work->fit->patches;
-    DMM_TRY(dmm_patches_of_net(ctx, work->net, patches));
-    DMM_TRY(dmm_lattice_init(ctx, patches, &work->net->tube, &work->fit->lattice));
+    dmm_bezier *patches = &work->fit->patches;
+    DMM_TRY(dmm_bezier_of_net(ctx, work->net, patches));
+    DMM_TRY(dmm_tessellation_init(ctx, patches, &work->net->tube, &work->fit->tessellation));
     dmm_fit_report *report = &work->fit->report;
     *report = (dmm_fit_report){
         .struct_size = sizeof *report,
@@ -147,18 +147,18 @@ static dmm_status build(dmm_context *ctx, gauge *work)
         .around = (uint32_t)patches->around,
         .along = (uint32_t)patches->along,
         .open_ends = (uint32_t)(!patches->closed[DMM_TIP] + !patches->closed[DMM_BASE]),
-        .max_join_angle = dmm_patches_max_join_angle(patches),
+        .max_join_angle = dmm_bezier_max_join_angle(patches),
         .folded = work->net->folded,
     };
-    dmm_patches_integrate(patches, &report->area, &report->volume);
+    dmm_bezier_integrate(patches, &report->area, &report->volume);
     return measure(ctx, work);
 }
 
-dmm_status dmm_fit_of_net(dmm_context *ctx, const dmm_net *net, const dmm_scan *scan, dmm_fit **fit)
+dmm_status dmm_fit_of_net(dmm_context *ctx, const dmm_net *net, const dmm_limb *scan, dmm_fit **fit)
 {
     gauge work = {.net = net, .scan = scan, .fit = dmm_alloc_zeroed(ctx, 1, sizeof(dmm_fit))};
     const dmm_status status = work.fit ? build(ctx, &work) : dmm_failure(ctx);
-    dmm_kdtree_free(work.lattice_tree);
+    dmm_kdtree_free(work.tessellation_tree);
     dmm_kdtree_free(work.cloud);
     dmm_triangle_tree_free(work.triangles);
     free(work.points);

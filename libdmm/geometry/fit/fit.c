@@ -50,7 +50,7 @@ static dmm_net_layout first_layout(dmm_context *ctx, const dmm_fit_options *opti
 
 /* Errors are judged against the tube's radius, so that units do not matter. `misfit`, from a fit
  * with a fixed layout, tells a wrong shape from too few patches. */
-static const char *warning_for(const dmm_fit *fit, const dmm_scan *scan, double radius,
+static const char *warning_for(const dmm_fit *fit, const dmm_limb *scan, double radius,
                                double misfit)
 {
     const dmm_fit_report *report = &fit->report;
@@ -75,7 +75,7 @@ static const char *warning_for(const dmm_fit *fit, const dmm_scan *scan, double 
     return NULL;
 }
 
-static dmm_status fit_scan(dmm_context *ctx, const dmm_scan *scan, const dmm_fit_options *options,
+static dmm_status fit_scan(dmm_context *ctx, const dmm_limb *scan, const dmm_fit_options *options,
                            dmm_fit **fit)
 {
     dmm_template tube;
@@ -104,12 +104,12 @@ dmm_status dmm_fit_cloud(dmm_context *ctx, const dmm_cloud *cloud, const dmm_fit
     if (dmm_cloud_dropped(cloud) > 0) {
         dmm_note(ctx, "left out %" PRIu64 " points that are not finite", dmm_cloud_dropped(cloud));
     }
-    dmm_scan scan;
-    dmm_status status = dmm_scan_of_cloud(ctx, cloud, &scan);
+    dmm_limb scan;
+    dmm_status status = dmm_limb_of_cloud(ctx, cloud, &scan);
     if (status == DMM_OK) {
         status = fit_scan(ctx, &scan, &whole, fit);
     }
-    dmm_scan_release(&scan);
+    dmm_limb_release(&scan);
     return status;
 }
 
@@ -119,20 +119,20 @@ dmm_status dmm_fit_mesh(dmm_context *ctx, const dmm_mesh *mesh, const dmm_fit_op
     *fit = NULL;
     dmm_fit_options whole;
     DMM_TRY(take_options(ctx, options, &whole));
-    dmm_scan scan;
-    dmm_status status = dmm_scan_of_mesh(ctx, mesh, &scan);
+    dmm_limb scan;
+    dmm_status status = dmm_limb_of_mesh(ctx, mesh, &scan);
     if (status == DMM_OK) {
         status = fit_scan(ctx, &scan, &whole, fit);
     }
-    dmm_scan_release(&scan);
+    dmm_limb_release(&scan);
     return status;
 }
 
 void dmm_fit_free(dmm_fit *fit)
 {
     if (fit) {
-        dmm_patches_release(&fit->patches);
-        dmm_lattice_release(&fit->lattice);
+        dmm_bezier_release(&fit->patches);
+        dmm_tessellation_release(&fit->tessellation);
         free(fit);
     }
 }
@@ -150,7 +150,7 @@ const double *dmm_fit_vertices(const dmm_fit *fit, size_t *count)
 
 const uint32_t *dmm_fit_patch(const dmm_fit *fit, size_t patch)
 {
-    const dmm_patches *patches = &fit->patches;
+    const dmm_bezier *patches = &fit->patches;
     if (patch >= patches->around * patches->along) {
         return NULL;
     }
@@ -166,7 +166,7 @@ dmm_status dmm_fit_evaluate(dmm_context *ctx, const dmm_fit *fit, size_t patch, 
     if (!(u >= 0 && u <= 1 && v >= 0 && v <= 1)) {
         return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT, "u and v must lie between 0 and 1");
     }
-    const dmm_patch_point found = dmm_patches_evaluate(&fit->patches, patch, (dmm_place){u, v});
+    const dmm_bezier_point found = dmm_bezier_evaluate(&fit->patches, patch, (dmm_place){u, v});
     const dmm_fit_point whole = {
         .struct_size = sizeof whole,
         .position = {found.position.x, found.position.y, found.position.z},

@@ -12,7 +12,7 @@ enum { REBALANCINGS = 3, MAX_REBALANCED = 4096 };
 static const double growth = 1.25;
 
 typedef struct refinement {
-    const dmm_scan *scan;
+    const dmm_limb *scan;
     dmm_points points;
     double tolerance;
     dmm_foot *feet;
@@ -155,11 +155,11 @@ static dmm_status run(dmm_context *ctx, refinement *work, const dmm_template *tu
     return dmm_fit_of_net(ctx, work->best, work->scan, fit);
 }
 
-dmm_status dmm_fit_refine(dmm_context *ctx, const dmm_scan *scan, const dmm_template *tube,
+dmm_status dmm_fit_refine(dmm_context *ctx, const dmm_limb *scan, const dmm_template *tube,
                           const dmm_net_layout *layout, double tolerance, dmm_fit **fit)
 {
     *fit = NULL;
-    refinement work = {.scan = scan, .points = dmm_scan_sample(scan, SIZE_MAX)};
+    refinement work = {.scan = scan, .points = dmm_limb_sample(scan, SIZE_MAX)};
     work.tolerance = tolerance;
     work.feet = dmm_alloc(ctx, work.points.count, sizeof(dmm_foot));
     const dmm_status status = work.feet ? run(ctx, &work, tube, *layout, fit) : dmm_failure(ctx);

@@ -2,13 +2,13 @@
 #include "libdmm/geometry/fit/spine.h"
 
 #include "libdmm/base/memory.h"
+#include "libdmm/geometry/bounds.h"
 #include "libdmm/geometry/fit/least_squares.h"
 
 enum { LAST_NODE = DMM_SPINE_NODES - 1, MAX_SLICES = 48, SECTORS = 8, ROUNDS = 7 };
 
 typedef struct slice {
-    dmm_vec low; /* the box around its located points */
-    dmm_vec high;
+    dmm_bounds box; /* around its located points */
     dmm_vec sums[SECTORS];
     double counts[SECTORS];
 } slice;
@@ -123,8 +123,7 @@ static void fill_slices(const dmm_vec *located, size_t count, double start, cons
                         slice *slices)
 {
     for (size_t i = 0; i < line->count; i++) {
-        slices[i] = (slice){.low = dmm_vec_of(INFINITY, INFINITY, 0),
-                            .high = dmm_vec_of(-INFINITY, -INFINITY, 0)};
+        slices[i] = (slice){.box = dmm_bounds_empty()};
     }
     for (int pass = 0; pass < 2; pass++) {
         for (size_t i = 0; i < count; i++) {
@@ -132,12 +131,9 @@ static void fill_slices(const dmm_vec *located, size_t count, double start, cons
             const double place = (point.z - start) / line->thickness;
             slice *ring = &slices[(size_t)fmin(place, (double)line->count - 1)];
             if (pass == 0) {
-                for (size_t axis = 0; axis < 2; axis++) {
-                    ring->low.at[axis] = DMM_MIN(ring->low.at[axis], point.at[axis]);
-                    ring->high.at[axis] = DMM_MAX(ring->high.at[axis], point.at[axis]);
-                }
+                dmm_bounds_add(&ring->box, point);
             } else {
-                const dmm_vec middle = blend(ring->low, ring->high, 0.5);
+                const dmm_vec middle = dmm_bounds_center(&ring->box);
                 const size_t sector = dmm_located_sector(dmm_vec_sub(point, middle), SECTORS);
                 ring->sums[sector] = dmm_vec_add(ring->sums[sector], point);
                 ring->counts[sector]++;

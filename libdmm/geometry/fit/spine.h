@@ -2,7 +2,7 @@
 #ifndef DMM_GEOMETRY_FIT_SPINE_H
 #define DMM_GEOMETRY_FIT_SPINE_H
 
-#include "libdmm/geometry/fit/scan.h"
+#include "libdmm/geometry/fit/limb.h"
 
 enum { DMM_SPINE_NODES = 48 };
 

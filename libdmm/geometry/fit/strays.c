@@ -1,7 +1,7 @@
 /* Points that are not part of the scanned surface: lone outliers, and small detached pieces. */
 #include "libdmm/base/memory.h"
 #include "libdmm/geometry/fit/quantile.h"
-#include "libdmm/geometry/fit/scan.h"
+#include "libdmm/geometry/fit/limb.h"
 #include "libdmm/geometry/pca.h"
 
 enum { NEIGHBORS = 12, TYPICAL_FROM = 2000 };
@@ -17,7 +17,7 @@ typedef struct local_plane {
     double width; /* of the neighbours, the narrower way */
 } local_plane;
 
-static surroundings surroundings_of(const dmm_scan *scan, dmm_vec point)
+static surroundings surroundings_of(const dmm_limb *scan, dmm_vec point)
 {
     surroundings near;
     dmm_kdtree_neighbors(scan->pool_tree, point, NEIGHBORS + 1, near.found);
@@ -25,7 +25,7 @@ static surroundings surroundings_of(const dmm_scan *scan, dmm_vec point)
     return near;
 }
 
-static local_plane plane_under(const dmm_scan *scan, dmm_vec point, const surroundings *near)
+static local_plane plane_under(const dmm_limb *scan, dmm_vec point, const surroundings *near)
 {
     dmm_vec others[NEIGHBORS];
     for (size_t i = 0; i < NEIGHBORS; i++) {
@@ -41,7 +41,7 @@ static double reach_per_spacing(void)
     return sqrt(NEIGHBORS / M_PI);
 }
 
-static void measure_typical(dmm_scan *scan)
+static void measure_typical(dmm_limb *scan)
 {
     double reaches[TYPICAL_FROM];
     double heights[TYPICAL_FROM];
@@ -57,7 +57,7 @@ static void measure_typical(dmm_scan *scan)
 
 /* Sparseness alone proves nothing, since scanners see some parts less densely than others. An
  * outlier is far lonelier than its neighbours, or lies on no sheet with them. */
-static bool is_outlier(const dmm_scan *scan, dmm_vec point, const surroundings *near)
+static bool is_outlier(const dmm_limb *scan, dmm_vec point, const surroundings *near)
 {
     const double typical_reach = scan->spacing * reach_per_spacing();
     if (scan->mesh || near->reach < typical_reach) {
@@ -77,7 +77,7 @@ static bool is_outlier(const dmm_scan *scan, dmm_vec point, const surroundings *
     return plane.height > fmax(0.5 * near->reach, 5 * scan->noise);
 }
 
-bool dmm_scan_is_stray(const dmm_scan *scan, dmm_vec point, double from_surface)
+bool dmm_limb_is_stray(const dmm_limb *scan, dmm_vec point, double from_surface)
 {
     if (!scan->has_strays || from_surface < fmax(4 * scan->noise, 0.5 * scan->spacing)) {
         return false;
@@ -103,7 +103,7 @@ static uint32_t root_of(piece *pieces, uint32_t member)
 }
 
 /* Neighbours are joined only through points that are no outliers. */
-static void join_pieces(dmm_scan *scan, piece *pieces, uint32_t (*links)[NEIGHBORS])
+static void join_pieces(dmm_limb *scan, piece *pieces, uint32_t (*links)[NEIGHBORS])
 {
     for (size_t place = 0; place < scan->pool_count; place++) {
         const uint32_t i = dmm_kdtree_index_at(scan->pool_tree, place);
@@ -125,7 +125,7 @@ static void join_pieces(dmm_scan *scan, piece *pieces, uint32_t (*links)[NEIGHBO
 }
 
 /* A scan made of separate contours has no main piece, and then none of them is debris. */
-static void mark_debris(dmm_scan *scan, piece *pieces)
+static void mark_debris(dmm_limb *scan, piece *pieces)
 {
     size_t largest = 0;
     for (uint32_t i = 0; i < scan->pool_count; i++) {
@@ -142,7 +142,7 @@ static void mark_debris(dmm_scan *scan, piece *pieces)
     }
 }
 
-static void take_sample(dmm_scan *scan)
+static void take_sample(dmm_limb *scan)
 {
     size_t apart = 0;
     for (size_t i = 0; i < scan->pool_count; i++) {
@@ -157,7 +157,7 @@ static void take_sample(dmm_scan *scan)
     }
 }
 
-dmm_status dmm_scan_find_strays(dmm_context *ctx, dmm_scan *scan)
+dmm_status dmm_limb_find_strays(dmm_context *ctx, dmm_limb *scan)
 {
     DMM_TRY(dmm_kdtree_new(ctx, scan->pool, scan->pool_count, &scan->pool_tree));
     scan->is_apart = dmm_alloc(ctx, scan->pool_count, sizeof(bool));

@@ -2,42 +2,29 @@
 #include "libdmm/geometry/fit/triangle_tree.h"
 
 #include "libdmm/base/memory.h"
+#include "libdmm/geometry/bounds.h"
 #include "libdmm/geometry/kdtree.h"
 
 enum { LEAF_SIZE = 4 };
-
-typedef struct bounds {
-    dmm_vec low;
-    dmm_vec high;
-} bounds;
 
 struct dmm_triangle_tree {
     const dmm_vec *vertices;
     dmm_triangle *triangles;
     size_t count;
-    bounds *boxes; /* the root is 1, and the halves of n are 2n and 2n + 1 */
+    dmm_bounds *boxes; /* the root is 1, and the halves of n are 2n and 2n + 1 */
 };
 
-static void include(bounds *box, dmm_vec point)
+static dmm_bounds enclose(dmm_triangle_tree *tree, size_t node, size_t first, size_t count)
 {
-    for (size_t axis = 0; axis < 3; axis++) {
-        box->low.at[axis] = DMM_MIN(box->low.at[axis], point.at[axis]);
-        box->high.at[axis] = DMM_MAX(box->high.at[axis], point.at[axis]);
-    }
-}
-
-static bounds enclose(dmm_triangle_tree *tree, size_t node, size_t first, size_t count)
-{
-    const dmm_vec start = tree->vertices[tree->triangles[first].corner[0]];
-    bounds box = {start, start};
+    dmm_bounds box = dmm_bounds_empty();
     if (count > LEAF_SIZE) {
         box = enclose(tree, 2 * node, first, count / 2);
-        const bounds other = enclose(tree, 2 * node + 1, first + count / 2, count - count / 2);
-        include(&box, other.low);
-        include(&box, other.high);
+        const dmm_bounds other = enclose(tree, 2 * node + 1, first + count / 2, count - count / 2);
+        dmm_bounds_add(&box, other.min);
+        dmm_bounds_add(&box, other.max);
     } else {
         for (size_t i = 0; i < 3 * count; i++) {
-            include(&box, tree->vertices[tree->triangles[first + i / 3].corner[i % 3]]);
+            dmm_bounds_add(&box, tree->vertices[tree->triangles[first + i / 3].corner[i % 3]]);
         }
     }
     tree->boxes[node] = box;
@@ -79,7 +66,7 @@ dmm_status dmm_triangle_tree_new(dmm_context *ctx, const dmm_mesh *mesh, dmm_tri
     }
     *made = (dmm_triangle_tree){.vertices = mesh->vertices, .count = mesh->triangle_count};
     made->triangles = dmm_alloc_zeroed(ctx, made->count, sizeof(dmm_triangle));
-    made->boxes = dmm_alloc(ctx, 2 * leaves, sizeof(bounds));
+    made->boxes = dmm_alloc(ctx, 2 * leaves, sizeof(dmm_bounds));
     const dmm_status status = made->triangles && made->boxes
                                   ? order_triangles(ctx, mesh, made->triangles)
                                   : dmm_failure(ctx);
@@ -102,11 +89,11 @@ void dmm_triangle_tree_free(dmm_triangle_tree *tree)
 }
 
 /* All distances from here on are squared. */
-static double to_box(const bounds *box, dmm_vec point)
+static double to_box(const dmm_bounds *box, dmm_vec point)
 {
     dmm_vec nearest;
     for (size_t axis = 0; axis < 3; axis++) {
-        nearest.at[axis] = DMM_MIN(DMM_MAX(point.at[axis], box->low.at[axis]), box->high.at[axis]);
+        nearest.at[axis] = DMM_MIN(DMM_MAX(point.at[axis], box->min.at[axis]), box->max.at[axis]);
     }
     return dmm_vec_distance_squared(point, nearest);
 }

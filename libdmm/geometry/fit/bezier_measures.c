@@ -1,6 +1,6 @@
 /* Join angles, area and volume. They are measured on the Bézier patches that are handed out, and
  * take nothing from the spline behind them on trust. */
-#include "libdmm/geometry/fit/patches.h"
+#include "libdmm/geometry/fit/bezier.h"
 
 enum { EDGE_STEPS = 6, GAUSS_POINTS = 12 };
 
@@ -13,26 +13,26 @@ static double angle_between(dmm_vec a, dmm_vec b)
     return atan2(dmm_vec_length(dmm_vec_cross(a, b)), dmm_vec_dot(a, b)) * 180 / M_PI;
 }
 
-static double join_angle(const dmm_patches *patches, size_t patch)
+static double join_angle(const dmm_bezier *patches, size_t patch)
 {
     const size_t ring = patch / patches->around;
     const size_t right = ring * patches->around + (patch + 1) % patches->around;
     double worst = 0;
     for (int step = 0; step <= EDGE_STEPS; step++) {
         const double t = (double)step / EDGE_STEPS;
-        worst = fmax(worst, angle_between(dmm_patches_normal(patches, patch, (dmm_place){1, t}),
-                                          dmm_patches_normal(patches, right, (dmm_place){0, t})));
+        worst = fmax(worst, angle_between(dmm_bezier_normal(patches, patch, (dmm_place){1, t}),
+                                          dmm_bezier_normal(patches, right, (dmm_place){0, t})));
         if (ring + 1 < patches->along) {
             const size_t next = patch + patches->around;
-            worst = fmax(worst, angle_between(dmm_patches_normal(patches, patch, (dmm_place){t, 1}),
-                                              dmm_patches_normal(patches, next, (dmm_place){t, 0})));
+            worst = fmax(worst, angle_between(dmm_bezier_normal(patches, patch, (dmm_place){t, 1}),
+                                              dmm_bezier_normal(patches, next, (dmm_place){t, 0})));
         }
     }
     return worst;
 }
 
 /* Every patch at a pole meets every other there. */
-static double pole_angle(const dmm_patches *patches, size_t end)
+static double pole_angle(const dmm_bezier *patches, size_t end)
 {
     enum { STEPS = 3 };
     dmm_vec normals[DMM_FIT_MAX_AROUND * STEPS];
@@ -40,7 +40,7 @@ static double pole_angle(const dmm_patches *patches, size_t end)
     double worst = 0;
     for (size_t i = 0; i < patches->around * STEPS; i++) {
         const dmm_place place = {(double)(i % STEPS) / STEPS, end == DMM_TIP ? 0 : 1};
-        normals[i] = dmm_patches_normal(patches, first + i / STEPS, place);
+        normals[i] = dmm_bezier_normal(patches, first + i / STEPS, place);
         for (size_t k = 0; k < i; k++) {
             worst = fmax(worst, angle_between(normals[k], normals[i]));
         }
@@ -48,7 +48,7 @@ static double pole_angle(const dmm_patches *patches, size_t end)
     return worst;
 }
 
-double dmm_patches_max_join_angle(const dmm_patches *patches)
+double dmm_bezier_max_join_angle(const dmm_bezier *patches)
 {
     double worst = 0;
     for (size_t patch = 0; patch < patches->around * patches->along; patch++) {
@@ -92,7 +92,7 @@ static gauss_rule gauss_rule_of(size_t count)
 }
 
 /* The cone from the origin to a fan that spans the rim from its centre. */
-static double cap_volume(const dmm_patches *patches, size_t end, const gauss_rule *rule,
+static double cap_volume(const dmm_bezier *patches, size_t end, const gauss_rule *rule,
                          dmm_vec origin)
 {
     const size_t first = end == DMM_TIP ? 0 : (patches->along - 1) * patches->around;
@@ -103,9 +103,9 @@ static double cap_volume(const dmm_patches *patches, size_t end, const gauss_rul
         for (size_t i = 0; i < rule->count; i++) {
             const dmm_place place = {rule->nodes[i], end == DMM_TIP ? 0 : 1};
             const dmm_vec point =
-                dmm_vec_sub(dmm_patches_derivative(patches, patch, place, 0, 0), origin);
+                dmm_vec_sub(dmm_bezier_derivative(patches, patch, place, 0, 0), origin);
             const dmm_vec step =
-                dmm_vec_scale(dmm_patches_derivative(patches, patch, place, 1, 0), rule->weights[i]);
+                dmm_vec_scale(dmm_bezier_derivative(patches, patch, place, 1, 0), rule->weights[i]);
             moment = dmm_vec_step(moment, point, dmm_vec_length(step));
             twice_area = dmm_vec_add(twice_area, dmm_vec_cross(point, step));
             length += dmm_vec_length(step);
@@ -114,7 +114,7 @@ static double cap_volume(const dmm_patches *patches, size_t end, const gauss_rul
     return dmm_vec_dot(moment, twice_area) / length / (end == DMM_TIP ? -6 : 6);
 }
 
-void dmm_patches_integrate(const dmm_patches *patches, double *area, double *volume)
+void dmm_bezier_integrate(const dmm_bezier *patches, double *area, double *volume)
 {
     /* Enough nodes to make the volume exact: its integrand has degree 3 degree - 1. */
     const gauss_rule rule = gauss_rule_of((3 * patches->degree + 1) / 2);
@@ -126,10 +126,10 @@ void dmm_patches_integrate(const dmm_patches *patches, double *area, double *vol
             for (size_t j = 0; j < rule.count; j++) {
                 const dmm_place place = {rule.nodes[i], rule.nodes[j]};
                 const double weight = rule.weights[i] * rule.weights[j];
-                const dmm_vec point = dmm_patches_derivative(patches, patch, place, 0, 0);
+                const dmm_vec point = dmm_bezier_derivative(patches, patch, place, 0, 0);
                 const dmm_vec normal =
-                    dmm_vec_cross(dmm_patches_derivative(patches, patch, place, 1, 0),
-                                  dmm_patches_derivative(patches, patch, place, 0, 1));
+                    dmm_vec_cross(dmm_bezier_derivative(patches, patch, place, 1, 0),
+                                  dmm_bezier_derivative(patches, patch, place, 0, 1));
                 *area += weight * dmm_vec_length(normal);
                 *volume += weight * dmm_vec_dot(dmm_vec_sub(point, origin), normal) / 3;
             }

@@ -1,4 +1,4 @@
-#include "libdmm/geometry/fit/patches.h"
+#include "libdmm/geometry/fit/bezier.h"
 
 #include "libdmm/base/memory.h"
 
@@ -29,7 +29,7 @@ static dmm_vec bezier_point(const dmm_net *net, size_t column, size_t ring, size
     return sum;
 }
 
-dmm_status dmm_patches_of_net(dmm_context *ctx, const dmm_net *net, dmm_patches *patches)
+dmm_status dmm_bezier_of_net(dmm_context *ctx, const dmm_net *net, dmm_bezier *patches)
 {
     const size_t degree = net->around.degree;
     const size_t around = net->around.breaks.spans;
@@ -37,7 +37,7 @@ dmm_status dmm_patches_of_net(dmm_context *ctx, const dmm_net *net, dmm_patches 
     const dmm_tube_grid grid = {around * degree,
                                 along * degree + 1,
                                 {net->tube.ends[DMM_TIP].closed, net->tube.ends[DMM_BASE].closed}};
-    *patches = (dmm_patches){.degree = degree, .around = around, .along = along};
+    *patches = (dmm_bezier){.degree = degree, .around = around, .along = along};
     patches->closed[DMM_TIP] = grid.closed[DMM_TIP];
     patches->closed[DMM_BASE] = grid.closed[DMM_BASE];
     patches->vertex_count = dmm_tube_grid_count(&grid);
@@ -60,14 +60,14 @@ dmm_status dmm_patches_of_net(dmm_context *ctx, const dmm_net *net, dmm_patches 
     return DMM_OK;
 }
 
-void dmm_patches_release(dmm_patches *patches)
+void dmm_bezier_release(dmm_bezier *patches)
 {
     free(patches->vertices);
     free(patches->indices);
-    *patches = (dmm_patches){0};
+    *patches = (dmm_bezier){0};
 }
 
-dmm_vec dmm_patches_derivative(const dmm_patches *patches, size_t patch, dmm_place place,
+dmm_vec dmm_bezier_derivative(const dmm_bezier *patches, size_t patch, dmm_place place,
                                size_t by_u, size_t by_v)
 {
     const size_t order = patches->degree + 1;
@@ -89,35 +89,35 @@ dmm_vec dmm_patches_derivative(const dmm_patches *patches, size_t patch, dmm_pla
 }
 
 /* Whether the patch has a pole, and the place lies within `margin` of it. */
-static bool near_pole(const dmm_patches *patches, size_t patch, dmm_place place, double margin)
+static bool near_pole(const dmm_bezier *patches, size_t patch, dmm_place place, double margin)
 {
     const size_t ring = patch / patches->around;
     return (patches->closed[DMM_TIP] && ring == 0 && place.v <= margin) ||
            (patches->closed[DMM_BASE] && ring + 1 == patches->along && place.v >= 1 - margin);
 }
 
-dmm_vec dmm_patches_normal(const dmm_patches *patches, size_t patch, dmm_place place)
+dmm_vec dmm_bezier_normal(const dmm_bezier *patches, size_t patch, dmm_place place)
 {
-    const dmm_vec by_v = dmm_patches_derivative(patches, patch, place, 0, 1);
+    const dmm_vec by_v = dmm_bezier_derivative(patches, patch, place, 0, 1);
     if (!near_pole(patches, patch, place, 1e-12)) {
-        return dmm_vec_unit(dmm_vec_cross(dmm_patches_derivative(patches, patch, place, 1, 0), by_v));
+        return dmm_vec_unit(dmm_vec_cross(dmm_bezier_derivative(patches, patch, place, 1, 0), by_v));
     }
-    const dmm_vec twist = dmm_patches_derivative(patches, patch, place, 1, 1);
+    const dmm_vec twist = dmm_bezier_derivative(patches, patch, place, 1, 1);
     return dmm_vec_unit(place.v < 0.5 ? dmm_vec_cross(twist, by_v) : dmm_vec_cross(by_v, twist));
 }
 
-static void find_curvatures(const dmm_patches *patches, size_t patch, dmm_place place,
-                            dmm_patch_point *point)
+static void find_curvatures(const dmm_bezier *patches, size_t patch, dmm_place place,
+                            dmm_bezier_point *point)
 {
-    const dmm_vec by_u = dmm_patches_derivative(patches, patch, place, 1, 0);
-    const dmm_vec by_v = dmm_patches_derivative(patches, patch, place, 0, 1);
+    const dmm_vec by_u = dmm_bezier_derivative(patches, patch, place, 1, 0);
+    const dmm_vec by_v = dmm_bezier_derivative(patches, patch, place, 0, 1);
     const dmm_vec inward = dmm_vec_unit(dmm_vec_cross(by_v, by_u));
     const double e = dmm_vec_dot(by_u, by_u);
     const double f = dmm_vec_dot(by_u, by_v);
     const double g = dmm_vec_dot(by_v, by_v);
-    const double l = dmm_vec_dot(inward, dmm_patches_derivative(patches, patch, place, 2, 0));
-    const double m = dmm_vec_dot(inward, dmm_patches_derivative(patches, patch, place, 1, 1));
-    const double n = dmm_vec_dot(inward, dmm_patches_derivative(patches, patch, place, 0, 2));
+    const double l = dmm_vec_dot(inward, dmm_bezier_derivative(patches, patch, place, 2, 0));
+    const double m = dmm_vec_dot(inward, dmm_bezier_derivative(patches, patch, place, 1, 1));
+    const double n = dmm_vec_dot(inward, dmm_bezier_derivative(patches, patch, place, 0, 2));
     const double determinant = e * g - f * f;
     if (determinant > 0) {
         point->mean_curvature = (n * e - 2 * m * f + l * g) / (2 * determinant);
@@ -125,11 +125,11 @@ static void find_curvatures(const dmm_patches *patches, size_t patch, dmm_place 
     }
 }
 
-dmm_patch_point dmm_patches_evaluate(const dmm_patches *patches, size_t patch, dmm_place place)
+dmm_bezier_point dmm_bezier_evaluate(const dmm_bezier *patches, size_t patch, dmm_place place)
 {
     const double margin = 1e-3;
-    dmm_patch_point point = {.position = dmm_patches_derivative(patches, patch, place, 0, 0),
-                             .normal = dmm_patches_normal(patches, patch, place)};
+    dmm_bezier_point point = {.position = dmm_bezier_derivative(patches, patch, place, 0, 0),
+                             .normal = dmm_bezier_normal(patches, patch, place)};
     if (near_pole(patches, patch, place, margin)) {
         place.v = place.v < 0.5 ? margin : 1 - margin;
     }

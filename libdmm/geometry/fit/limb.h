@@ -1,6 +1,6 @@
 /* The points to be fitted, whether they came from a cloud or from a mesh. */
-#ifndef DMM_GEOMETRY_FIT_SCAN_H
-#define DMM_GEOMETRY_FIT_SCAN_H
+#ifndef DMM_GEOMETRY_FIT_LIMB_H
+#define DMM_GEOMETRY_FIT_LIMB_H
 
 #include "libdmm/geometry/kdtree.h"
 
@@ -11,7 +11,7 @@ typedef struct dmm_points {
     size_t count;
 } dmm_points;
 
-typedef struct dmm_scan {
+typedef struct dmm_limb {
     const dmm_mesh *mesh; /* or NULL */
     dmm_vec *points;      /* the distinct given points, then samples of a mesh's faces */
     size_t count;
@@ -27,19 +27,19 @@ typedef struct dmm_scan {
     size_t sample_count;
     double spacing; /* the side of the square that a point of the pool typically has to itself */
     double noise;   /* its typical distance from the plane of its neighbours */
-} dmm_scan;
+} dmm_limb;
 
 /* Release the scan whatever these return. The mesh must outlive it. */
-dmm_status dmm_scan_of_cloud(dmm_context *ctx, const dmm_cloud *cloud, dmm_scan *scan);
-dmm_status dmm_scan_of_mesh(dmm_context *ctx, const dmm_mesh *mesh, dmm_scan *scan);
-void dmm_scan_release(dmm_scan *scan);
+dmm_status dmm_limb_of_cloud(dmm_context *ctx, const dmm_cloud *cloud, dmm_limb *scan);
+dmm_status dmm_limb_of_mesh(dmm_context *ctx, const dmm_mesh *mesh, dmm_limb *scan);
+void dmm_limb_release(dmm_limb *scan);
 
 /* Fills in all that follows pool_count. */
-dmm_status dmm_scan_find_strays(dmm_context *ctx, dmm_scan *scan);
+dmm_status dmm_limb_find_strays(dmm_context *ctx, dmm_limb *scan);
 /* The last word, once there is a surface: a point that looked stray is none if it lies near it. */
-bool dmm_scan_is_stray(const dmm_scan *scan, dmm_vec point, double from_surface);
+bool dmm_limb_is_stray(const dmm_limb *scan, dmm_vec point, double from_surface);
 
-static inline dmm_points dmm_scan_sample(const dmm_scan *scan, size_t at_most)
+static inline dmm_points dmm_limb_sample(const dmm_limb *scan, size_t at_most)
 {
     return (dmm_points){scan->sample, DMM_MIN(scan->sample_count, at_most)};
 }

@@ -11,8 +11,8 @@ static size_t steps_for(size_t wanted, size_t patches, size_t degree)
     return DMM_MAX((wanted + patches - 1) / patches, degree);
 }
 
-dmm_status dmm_lattice_init(dmm_context *ctx, const dmm_patches *patches, const dmm_template *tube,
-                            dmm_lattice *lattice)
+dmm_status dmm_tessellation_init(dmm_context *ctx, const dmm_bezier *patches, const dmm_template *tube,
+                            dmm_tessellation *tessellation)
 {
     const size_t wanted_rows = dmm_fit_square_rings(tube, MIN_COLUMNS, MAX_WANTED_ROWS);
     const size_t u_steps = steps_for(MIN_COLUMNS, patches->around, patches->degree);
@@ -20,12 +20,12 @@ dmm_status dmm_lattice_init(dmm_context *ctx, const dmm_patches *patches, const 
     const dmm_tube_grid grid = {patches->around * u_steps,
                                 patches->along * v_steps + 1,
                                 {patches->closed[DMM_TIP], patches->closed[DMM_BASE]}};
-    *lattice = (dmm_lattice){.grid = grid, .count = dmm_tube_grid_count(&grid)};
-    lattice->positions = dmm_alloc(ctx, lattice->count, sizeof(dmm_vec));
-    lattice->patches = dmm_alloc(ctx, lattice->count, sizeof(uint32_t));
-    lattice->places = dmm_alloc(ctx, lattice->count, sizeof(dmm_place));
-    lattice->errors = dmm_alloc(ctx, lattice->count, sizeof(double));
-    if (!lattice->positions || !lattice->patches || !lattice->places || !lattice->errors) {
+    *tessellation = (dmm_tessellation){.grid = grid, .count = dmm_tube_grid_count(&grid)};
+    tessellation->positions = dmm_alloc(ctx, tessellation->count, sizeof(dmm_vec));
+    tessellation->patches = dmm_alloc(ctx, tessellation->count, sizeof(uint32_t));
+    tessellation->places = dmm_alloc(ctx, tessellation->count, sizeof(dmm_place));
+    tessellation->errors = dmm_alloc(ctx, tessellation->count, sizeof(double));
+    if (!tessellation->positions || !tessellation->patches || !tessellation->places || !tessellation->errors) {
         return dmm_failure(ctx);
     }
     for (size_t row = 0; row < grid.rows; row++) {
@@ -35,21 +35,21 @@ dmm_status dmm_lattice_init(dmm_context *ctx, const dmm_patches *patches, const 
             const size_t patch = ring * patches->around + column / u_steps;
             const dmm_place place = {(double)(column % u_steps) / (double)u_steps,
                                      (double)(row - ring * v_steps) / (double)v_steps};
-            lattice->patches[index] = (uint32_t)patch;
-            lattice->places[index] = place;
-            lattice->positions[index] = dmm_patches_derivative(patches, patch, place, 0, 0);
+            tessellation->patches[index] = (uint32_t)patch;
+            tessellation->places[index] = place;
+            tessellation->positions[index] = dmm_bezier_derivative(patches, patch, place, 0, 0);
         }
     }
     return DMM_OK;
 }
 
-void dmm_lattice_release(dmm_lattice *lattice)
+void dmm_tessellation_release(dmm_tessellation *tessellation)
 {
-    free(lattice->positions);
-    free(lattice->patches);
-    free(lattice->places);
-    free(lattice->errors);
-    *lattice = (dmm_lattice){0};
+    free(tessellation->positions);
+    free(tessellation->patches);
+    free(tessellation->places);
+    free(tessellation->errors);
+    *tessellation = (dmm_tessellation){0};
 }
 
 /* Through three evenly spaced colours, as t goes from 0 to 1. */
@@ -67,12 +67,12 @@ static dmm_color shade(const uint8_t ramp[3][3], double t)
 
 static double mapped_value(const dmm_fit *fit, dmm_fit_map map, size_t index)
 {
-    const dmm_lattice *lattice = &fit->lattice;
+    const dmm_tessellation *tessellation = &fit->tessellation;
     if (map == DMM_FIT_MAP_ERROR) {
-        return lattice->errors[index];
+        return tessellation->errors[index];
     }
-    const dmm_patch_point point =
-        dmm_patches_evaluate(&fit->patches, lattice->patches[index], lattice->places[index]);
+    const dmm_bezier_point point =
+        dmm_bezier_evaluate(&fit->patches, tessellation->patches[index], tessellation->places[index]);
     return map == DMM_FIT_MAP_MEAN ? point.mean_curvature : point.gaussian_curvature;
 }
 
@@ -88,7 +88,7 @@ static dmm_status paint(dmm_context *ctx, const dmm_fit *fit, dmm_fit_map map, d
 {
     static const uint8_t heat[3][3] = {{255, 255, 255}, {255, 208, 0}, {200, 0, 0}};
     static const uint8_t signed_ramp[3][3] = {{0, 64, 200}, {255, 255, 255}, {200, 0, 0}};
-    const size_t count = fit->lattice.count;
+    const size_t count = fit->tessellation.count;
     double *values = dmm_alloc(ctx, count, 2 * sizeof(double));
     if (!values) {
         return dmm_failure(ctx);
@@ -111,16 +111,16 @@ static dmm_status paint(dmm_context *ctx, const dmm_fit *fit, dmm_fit_map map, d
 static dmm_status add_vertices(dmm_context *ctx, const dmm_fit *fit, dmm_fit_map map, double *limit,
                                dmm_mesh *mesh)
 {
-    const dmm_lattice *lattice = &fit->lattice;
+    const dmm_tessellation *tessellation = &fit->tessellation;
     dmm_color *colors = NULL;
     dmm_status status = DMM_OK;
     if (map != DMM_FIT_MAP_NONE) {
-        colors = dmm_alloc(ctx, lattice->count, sizeof(dmm_color));
+        colors = dmm_alloc(ctx, tessellation->count, sizeof(dmm_color));
         status = colors ? paint(ctx, fit, map, colors, limit) : dmm_failure(ctx);
     }
     if (status == DMM_OK) {
-        status = dmm_mesh_add_vertices(ctx, mesh, (const double *)lattice->positions, colors,
-                                       lattice->count);
+        status = dmm_mesh_add_vertices(ctx, mesh, (const double *)tessellation->positions, colors,
+                                       tessellation->count);
     }
     free(colors);
     return status;
@@ -156,7 +156,7 @@ dmm_status dmm_fit_to_mesh(dmm_context *ctx, const dmm_fit *fit, dmm_fit_map map
     DMM_TRY(dmm_mesh_new(ctx, mesh));
     dmm_status status = add_vertices(ctx, fit, map, &strongest, *mesh);
     if (status == DMM_OK) {
-        status = add_triangles(ctx, &fit->lattice.grid, *mesh);
+        status = add_triangles(ctx, &fit->tessellation.grid, *mesh);
     }
     if (status != DMM_OK) {
         dmm_mesh_free(*mesh);

@@ -1,4 +1,4 @@
-#include "libdmm/geometry/fit/scan.h"
+#include "libdmm/geometry/fit/limb.h"
 
 #include "libdmm/base/memory.h"
 #include "libdmm/base/random.h"
@@ -25,7 +25,7 @@ static int compare_points(const void *left, const void *right)
 }
 
 /* Drops repeats among the points so far, which become the given ones. */
-static dmm_status settle_given(dmm_context *ctx, dmm_scan *scan)
+static dmm_status settle_given(dmm_context *ctx, dmm_limb *scan)
 {
     qsort(scan->points, scan->count, sizeof(dmm_vec), compare_points);
     for (size_t i = 0; i < scan->count; i++) {
@@ -51,7 +51,7 @@ static dmm_status require_enough(dmm_context *ctx, size_t count)
     return DMM_OK;
 }
 
-static dmm_status require_depth(dmm_context *ctx, const dmm_scan *scan)
+static dmm_status require_depth(dmm_context *ctx, const dmm_limb *scan)
 {
     const dmm_pca pca = dmm_pca_of(scan->sample, NULL, scan->sample_count);
     if (!(pca.variances[2] > fmax(1e-10 * pca.variances[0], min_variance))) {
@@ -61,7 +61,7 @@ static dmm_status require_depth(dmm_context *ctx, const dmm_scan *scan)
     return DMM_OK;
 }
 
-static void draw_pool(dmm_scan *scan, size_t from_given)
+static void draw_pool(dmm_limb *scan, size_t from_given)
 {
     dmm_random random = {1};
     size_t wanted = from_given;
@@ -79,7 +79,7 @@ static void draw_pool(dmm_scan *scan, size_t from_given)
     }
 }
 
-static dmm_status finish(dmm_context *ctx, dmm_scan *scan)
+static dmm_status finish(dmm_context *ctx, dmm_limb *scan)
 {
     DMM_TRY(require_enough(ctx, scan->count));
     const size_t from_given = DMM_MIN(scan->given, MAX_POOLED);
@@ -88,13 +88,13 @@ static dmm_status finish(dmm_context *ctx, dmm_scan *scan)
         return dmm_failure(ctx);
     }
     draw_pool(scan, from_given);
-    DMM_TRY(dmm_scan_find_strays(ctx, scan));
+    DMM_TRY(dmm_limb_find_strays(ctx, scan));
     return require_depth(ctx, scan);
 }
 
-dmm_status dmm_scan_of_cloud(dmm_context *ctx, const dmm_cloud *cloud, dmm_scan *scan)
+dmm_status dmm_limb_of_cloud(dmm_context *ctx, const dmm_cloud *cloud, dmm_limb *scan)
 {
-    *scan = (dmm_scan){.points = dmm_alloc(ctx, cloud->count, sizeof(dmm_vec))};
+    *scan = (dmm_limb){.points = dmm_alloc(ctx, cloud->count, sizeof(dmm_vec))};
     if (!scan->points) {
         return dmm_failure(ctx);
     }
@@ -105,7 +105,7 @@ dmm_status dmm_scan_of_cloud(dmm_context *ctx, const dmm_cloud *cloud, dmm_scan 
     return finish(ctx, scan);
 }
 
-static dmm_status take_used_vertices(dmm_context *ctx, const dmm_mesh *mesh, dmm_scan *scan)
+static dmm_status take_used_vertices(dmm_context *ctx, const dmm_mesh *mesh, dmm_limb *scan)
 {
     bool *used = dmm_alloc_zeroed(ctx, mesh->vertex_count, sizeof(bool));
     if (!used) {
@@ -135,7 +135,7 @@ static double triangle_sides(const dmm_mesh *mesh, size_t triangle, dmm_vec side
 }
 
 /* Vertices alone say nothing of the middle of a large face, so faces are sampled by area. */
-static void sample_faces(const dmm_mesh *mesh, dmm_scan *scan)
+static void sample_faces(const dmm_mesh *mesh, dmm_limb *scan)
 {
     dmm_vec sides[2];
     double total = 0;
@@ -158,9 +158,9 @@ static void sample_faces(const dmm_mesh *mesh, dmm_scan *scan)
     }
 }
 
-dmm_status dmm_scan_of_mesh(dmm_context *ctx, const dmm_mesh *mesh, dmm_scan *scan)
+dmm_status dmm_limb_of_mesh(dmm_context *ctx, const dmm_mesh *mesh, dmm_limb *scan)
 {
-    *scan = (dmm_scan){.mesh = mesh->triangle_count > 0 ? mesh : NULL};
+    *scan = (dmm_limb){.mesh = mesh->triangle_count > 0 ? mesh : NULL};
     scan->points = dmm_alloc(ctx, dmm_add(mesh->vertex_count, FACE_SAMPLES), sizeof(dmm_vec));
     if (!scan->points) {
         return dmm_failure(ctx);
@@ -170,12 +170,12 @@ dmm_status dmm_scan_of_mesh(dmm_context *ctx, const dmm_mesh *mesh, dmm_scan *sc
     return finish(ctx, scan);
 }
 
-void dmm_scan_release(dmm_scan *scan)
+void dmm_limb_release(dmm_limb *scan)
 {
     free(scan->points);
     free(scan->pool);
     dmm_kdtree_free(scan->pool_tree);
     free(scan->is_apart);
     free(scan->sample);
-    *scan = (dmm_scan){0};
+    *scan = (dmm_limb){0};
 }
