@@ -40,6 +40,7 @@ typedef struct batch {
     size_t count;
     unsigned threads;
     atomic_size_t next;
+    atomic_bool met_existing;
 } batch;
 
 char *output_name(const listed_file *input, const char *folder, const dmm_format_info *format,
@@ -194,7 +195,7 @@ static void measure(job *item)
     }
 }
 
-static outcome run_job(const batch *self, dmm_context *ctx, job *item)
+static outcome run_job(batch *self, dmm_context *ctx, job *item)
 {
     watch_file(ctx, item->input->path);
     if (self->resume && is_finished(ctx, item->output)) {
@@ -209,6 +210,9 @@ static outcome run_job(const batch *self, dmm_context *ctx, job *item)
     }
     if (dmm_convert_file(ctx, item->input->path, item->output, &options) != DMM_OK) {
         report_failure(ctx, item->input->path);
+        if (!options.overwrite && access(item->output, F_OK) == 0) {
+            atomic_store(&self->met_existing, true);
+        }
         return FAILED;
     }
     measure(item);
@@ -321,6 +325,10 @@ static size_t sum_up(const batch *self, const file_list *inputs)
                      named < NAMED_FAILURES ? self->jobs[i].input->relative : "...");
             named++;
         }
+    }
+    if (failures > 0 && atomic_load(&self->met_existing)) {
+        const size_t used = strlen(text);
+        snprintf(text + used, sizeof text - used, "; --resume skips the outputs that exist");
     }
     (failures > 0 ? print_error : print_note)(NULL, "%zu converted%s", counts[CONVERTED], text);
     return failures;

@@ -12,6 +12,8 @@ DMM_BUILD names the build folder (default: build/), and DMM_CORPUS a folder of r
 import json
 import os
 import pathlib
+import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -53,9 +55,21 @@ def need_module(name):
         raise unittest.SkipTest(f"the Python module {name} is not installed") from None
 
 
+def build_setting(name):
+    """The words of a variable in the build's Makefile, such as CC."""
+    return shlex.split(re.search(rf"^{name} =(.*)$", (BUILD / "Makefile").read_text(), re.M)[1])
+
+
+def formats(ability):
+    """The names and usual extensions of the formats that can be read ("r") or written ("w")."""
+    text = subprocess.run(["dmm", "convert", "--help"], capture_output=True, text=True, check=True)
+    lines = re.findall(r"^  (\S+) +([r-][w-])  .*?(?:\((\.[^ )]+)[^(]*\))?$", text.stdout, re.M)
+    return {name: extension for name, abilities, extension in lines if ability in abilities}
+
+
 def is_sanitized():
     """Whether the tools were built with a sanitizer, which rules out address-space limits."""
-    return "-fsanitize" in (BUILD / "Makefile").read_text()
+    return any(word.startswith("-fsanitize") for word in build_setting("CFLAGS"))
 
 
 class Result:
