@@ -1,6 +1,7 @@
 /* Saving and converting: choose the format, open the output, write, commit. */
 #include "formats/read.h"
 #include "formats/select.h"
+#include "formats/stream.h"
 #include "formats/table.h"
 #include "formats/verify.h"
 
@@ -90,6 +91,11 @@ static dmm_status convert(dmm_context *ctx, dmm_input *input, const char *path, 
     DMM_TRY(dmm_format_for_input(ctx, input, &self->options, &from));
     DMM_TRY(begin(ctx, path, self));
     DMM_TRY(dmm_output_spare(ctx, self->output, dmm_input_origin(input)));
+    bool done = false;
+    DMM_TRY(dmm_stream_convert(ctx, input, from, self->output, self->format, &self->options, &done));
+    if (done) {
+        return DMM_OK;
+    }
     dmm_scene *scene = NULL;
     DMM_TRY(dmm_load_input(ctx, input, from, &self->options, &scene, NULL));
     const dmm_status status = write_scene(ctx, self, scene);

@@ -1,5 +1,6 @@
 #include "formats/select.h"
 
+#include "formats/grid/dense.h"
 #include "libdmm/base/memory.h"
 #include "libdmm/model/skeleton.h"
 
@@ -150,7 +151,7 @@ static dmm_status map_rows(dmm_context *ctx, const dmm_grid *grid, const uint16_
     return status;
 }
 
-static dmm_status threshold_grid(dmm_context *ctx, const dmm_model *model, const dmm_grid *grid,
+static dmm_status threshold_grid(dmm_context *ctx, dmm_model *model, const dmm_grid *grid,
                                  double threshold, dmm_grid **result)
 {
     const size_t count = (size_t)dmm_grid_max_value(grid) + 1;
@@ -158,11 +159,14 @@ static dmm_status threshold_grid(dmm_context *ctx, const dmm_model *model, const
     if (!map) {
         return dmm_failure(ctx);
     }
+    double slope = 1;
+    double intercept = 0;
+    dmm_dense_take_scaling(model, &slope, &intercept);
     for (size_t value = 0; value < count; value++) {
-        map[value] = dmm_model_number(model, (uint16_t)value) >= threshold;
+        map[value] = dmm_model_number(model, (uint16_t)value) * slope + intercept >= threshold;
     }
     dmm_status status = DMM_OK;
-    if (threshold > 0) {
+    if (map[0] == 0) {
         status = dmm_grid_map(ctx, grid, map, result);
     } else {
         status = dmm_grid_new(ctx, dmm_grid_size(grid), result);

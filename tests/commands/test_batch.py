@@ -84,7 +84,7 @@ class Trees(harness.ToolTest):
         self.assertEqual(self.read("in/a.vox"), model(0))
 
     def test_a_stack_of_slices_is_one_model(self):
-        self.dmm("convert", "in/a.vox", "--to", "png", "-o", "in/stack")
+        self.dmm("convert", "in/a.vox", "--to", "png-stack", "-o", "in/stack")
         self.tool("vox2dmm", "in", "-o", "out")
         self.tool("vox2dmm", "in/stack/")
         self.assertEqual(self.read("out/stack.dmm"), self.read("in/stack.dmm"))

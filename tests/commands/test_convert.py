@@ -124,10 +124,10 @@ class Places(WithModel):
 
     def test_a_shorter_stack_replaces_a_longer_one_and_nothing_else(self):
         self.write("tall.vox", models.vox(models.scatter(2, (3, 3, 12))))
-        self.dmm("convert", "tall.vox", "--to", "png", "-o", "stack")
+        self.dmm("convert", "tall.vox", "--to", "png-stack", "-o", "stack")
         self.write("stack/notes.txt", "mine")
-        self.fails("dmm", "convert", "a.vox", "--to", "png", "-o", "stack", saying="-f")
-        self.dmm("convert", "a.vox", "--to", "png", "-o", "stack", "-f")
+        self.fails("dmm", "convert", "a.vox", "--to", "png-stack", "-o", "stack", saying="-f")
+        self.dmm("convert", "a.vox", "--to", "png-stack", "-o", "stack", "-f")
         self.assertEqual(len(self.files("stack")), 4 + 1)
         self.assertEqual(self.read("stack/notes.txt"), b"mine")
         self.dmm("diff", "a.vox", "stack")

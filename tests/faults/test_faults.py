@@ -31,7 +31,7 @@ class Writing(harness.ToolTest):
             self.write(name, b"precious")
             self.fails(*self.convert, "-fo", name, preexec_fn=limit_file_size, saying="too large")
             self.assertEqual(self.read(name), b"precious")
-        self.fails(*self.convert, "--to=png", "-o", "new", preexec_fn=limit_file_size,
+        self.fails(*self.convert, "--to=png-stack", "-o", "new", preexec_fn=limit_file_size,
                    saying="too large")
 
     def test_standard_output_on_a_full_device(self):
@@ -97,7 +97,7 @@ class Signals(harness.ToolTest):
     def test_an_interrupt_removes_a_half_written_folder(self):
         self.write_big_model()
         before = self.files()
-        process = self.start("big.dmm", "--to", "png", "-o", "stack")
+        process = self.start("big.dmm", "--to", "png-stack", "-o", "stack")
         self.wait_for(process, lambda: len(self.files()) > len(before) + 2)
         process.send_signal(signal.SIGINT)
         self.assertEqual(process.wait(), -signal.SIGINT)
