@@ -1,17 +1,40 @@
-#include "tools/command.h"
+#include "tools/edit.h"
+
+#include <dmm/findings.h>
+
+static dmm_status render_scene(session *s, dmm_scene *scene, void *options)
+{
+    dmm_picture picture;
+    dmm_status status = dmm_scene_render(s->ctx, scene, options, &picture);
+    if (status == DMM_OK) {
+        status = dmm_save_picture(s->ctx, s->output, &s->options, &picture);
+        dmm_free(picture.pixels);
+    }
+    return status;
+}
 
 static int run(session *s)
 {
-    parse_arguments(s, NULL, 1, ANY_NUMBER);
-    usage_error("not written yet");
+    dmm_render_options chosen = {.struct_size = sizeof chosen};
+    const option options[] = {{"view", "iso|reliefs", "the model, or its six reliefs (default iso)",
+                               parse_choice, .target = &chosen.view},
+                              {"pixels", "N", "the longer side of the picture, or of one relief",
+                               parse_count, .target = &chosen.side},
+                              {0}};
+    parse_arguments(s, options, 1, 1);
+    require_extension(s, ".png", "a picture");
+    chosen.first_model = s->options.model != NULL ? *s->options.model : 0;
+    return with_scene(s, render_scene, &chosen);
 }
 
 const command command_render = {
     .name = "render",
-    .summary = "",
-    .operands = "FILE...",
-    .description = "\n",
-    .examples = "dmm render castle.vox\n",
-    .takes = TAKES_READING | TAKES_VOXELIZING | TAKES_RESULTS,
+    .summary = "draw a model or scene, or a sheet of its reliefs, as a PNG",
+    .operands = "IN -o OUT.png",
+    .description = "Draws the visible scene, shaded, from the corner +x -y +z; or a labelled\n"
+                   "sheet of each model's six reliefs. Both show violations of integrity in red.\n",
+    .examples = "dmm render castle.vox -o castle.png\n"
+                "dmm render painted.json --view reliefs -o sheet.png\n",
+    .takes = TAKES_READING | TAKES_VOXELIZING | TAKES_OUTPUT,
     .run = run,
 };

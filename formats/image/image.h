@@ -2,7 +2,7 @@
 #ifndef DMM_FORMATS_IMAGE_IMAGE_H
 #define DMM_FORMATS_IMAGE_IMAGE_H
 
-#include <dmm/scene.h>
+#include <dmm/toolkit.h>
 
 typedef enum dmm_image_kind {
     DMM_IMAGE_GREY8,   /* uint8_t; samples of 1, 2 or 4 bits keep their value */
@@ -27,6 +27,15 @@ static inline size_t dmm_image_pixel_size(dmm_image_kind kind)
         return sizeof(dmm_color);
     }
     return kind == DMM_IMAGE_GREY16 ? 2 : 1;
+}
+
+/* Shares the pixels. */
+static inline dmm_image dmm_image_of_picture(const dmm_picture *picture)
+{
+    return (dmm_image){.width = picture->width,
+                       .height = picture->height,
+                       .kind = DMM_IMAGE_RGBA,
+                       .pixels = picture->pixels};
 }
 
 #endif

@@ -229,6 +229,14 @@ static int stored_color_type(const dmm_image *image)
     return PNG_COLOR_TYPE_RGB;
 }
 
+static int stored_bits(const dmm_image *image)
+{
+    if (image->kind == DMM_IMAGE_GREY8 && image->source_bits == 1) {
+        return 1;
+    }
+    return image->kind == DMM_IMAGE_GREY16 ? 16 : 8;
+}
+
 static void write_palette(const png_job *job, const dmm_image *image)
 {
     png_color colors[DMM_PALETTE_SIZE] = {{0}};
@@ -253,9 +261,8 @@ static void write_image(png_job *job, const dmm_image *image)
     const int type = stored_color_type(image);
     png_set_write_fn(job->png, job, write_bytes, flush_nothing);
     png_set_user_limits(job->png, DMM_MAX_SIDE, DMM_MAX_SIDE);
-    png_set_IHDR(job->png, job->info, image->width, image->height,
-                 image->kind == DMM_IMAGE_GREY16 ? 16 : 8, type, PNG_INTERLACE_NONE,
-                 PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+    png_set_IHDR(job->png, job->info, image->width, image->height, stored_bits(image), type,
+                 PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
     if (type == PNG_COLOR_TYPE_PALETTE) {
         write_palette(job, image);
     }
@@ -263,6 +270,7 @@ static void write_image(png_job *job, const dmm_image *image)
     if (type == PNG_COLOR_TYPE_RGB) {
         png_set_filler(job->png, 0, PNG_FILLER_AFTER);
     }
+    png_set_packing(job->png);
     use_host_byte_order(job->png);
     const size_t stride = image->width * dmm_image_pixel_size(image->kind);
     for (size_t row = 0; row < image->height; row++) {

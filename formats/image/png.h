@@ -14,7 +14,8 @@ dmm_status dmm_png_decode_rgba(dmm_context *ctx, const void *bytes, size_t size,
 /* Where a piece of the encoded file goes. */
 typedef void dmm_png_sink_fn(void *user, const uint8_t *bytes, size_t size);
 
-/* Neither side may be zero. An RGBA image that is wholly opaque is stored as RGB. */
+/* Neither side may be zero. An RGBA image that is wholly opaque is stored as RGB, and
+ * DMM_IMAGE_GREY8 with a source_bits of 1 in one bit a pixel. */
 dmm_status dmm_png_encode(dmm_context *ctx, const dmm_image *image, dmm_png_sink_fn *sink,
                           void *user);
 dmm_status dmm_png_write(dmm_context *ctx, dmm_output *output, const dmm_image *image);
