@@ -85,6 +85,38 @@ static dmm_status drop_twin_patches(dmm_context *ctx, mending *work)
     return dmm_patches_find(ctx, skin, &work->edges, &work->patches);
 }
 
+/* A mesh that is double-sided throughout does not say which way its patches face, or which are
+ * inner walls. What can be seen of them from outside does. */
+static dmm_status face_the_viewer(dmm_context *ctx, mending *work)
+{
+    const dmm_skin *skin = &work->result->skin;
+    dmm_patches *patches = &work->patches;
+    double lead = 0;
+    for (size_t i = 0; i < patches->count; i++) {
+        const dmm_patch *patch = &patches->list[i];
+        lead += !patch->joined ? 0 : patch->two_faced ? patch->area : -patch->area;
+    }
+    if (lead <= 0) {
+        return DMM_OK;
+    }
+    int32_t *views = dmm_alloc_zeroed(ctx, skin->face_count + patches->count, sizeof *views);
+    if (!views) {
+        return dmm_failure(ctx);
+    }
+    int32_t *patch_views = views + skin->face_count;
+    const dmm_status status = dmm_shells_count_views(ctx, skin, views);
+    for (size_t i = 0; i < skin->face_count; i++) {
+        patch_views[patches->of_face[i]] += patches->turned[i] ? -views[i] : views[i];
+    }
+    for (size_t i = 0; i < patches->count; i++) {
+        if (patches->list[i].two_faced && patches->list[i].joined) {
+            patches->list[i].weight = (patch_views[i] > 0) - (patch_views[i] < 0);
+        }
+    }
+    free(views);
+    return status;
+}
+
 static bool is_alone(const dmm_patch *patch)
 {
     return patch->open && !patch->joined;
@@ -182,6 +214,7 @@ static dmm_status run_steps(dmm_context *ctx, mending *work)
     DMM_TRY(dmm_stitch(ctx, skin, &work->edges, faults));
     DMM_TRY(dmm_patches_find(ctx, skin, &work->edges, &work->patches));
     DMM_TRY(drop_twin_patches(ctx, work));
+    DMM_TRY(face_the_viewer(ctx, work));
     DMM_TRY(dmm_patches_balance(ctx, skin, &work->edges, &work->patches));
     drop_loose_sheets(work);
     const size_t patch_faces = skin->face_count;

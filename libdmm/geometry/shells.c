@@ -31,18 +31,19 @@ typedef struct nesting {
     size_t count;
 } nesting;
 
-/* A rotation with no simple ratio between its entries. */
-static dmm_vec slant(dmm_vec point)
+/* Rotations with no simple ratio between their entries, along the four diagonals of a cube. */
+static dmm_vec slant(dmm_vec point, int diagonal)
 {
-    const dmm_vec along = dmm_vec_unit(dmm_vec_of(0.4656, 0.6823, 0.5637));
+    const dmm_vec along = dmm_vec_unit(
+        dmm_vec_of(diagonal & 1 ? -0.4656 : 0.4656, diagonal & 2 ? -0.6823 : 0.6823, 0.5637));
     const dmm_vec across = dmm_vec_unit(dmm_vec_cross(along, dmm_vec_of(0.8191, -0.1883, 0.3307)));
     return dmm_vec_of(dmm_vec_dot(point, along), dmm_vec_dot(point, across),
                       dmm_vec_dot(point, dmm_vec_cross(along, across)));
 }
 
 /* Aims for so many hits. A unit of depth on one ray then stands for the volume *unit. */
-static dmm_status cast(dmm_context *ctx, const dmm_skin *skin, size_t hits, dmm_rays *rays,
-                       double *unit)
+static dmm_status cast(dmm_context *ctx, const dmm_skin *skin, int diagonal, size_t hits,
+                       dmm_rays *rays, double *unit)
 {
     dmm_skin slanted = *skin;
     slanted.vertices = dmm_alloc(ctx, skin->vertex_count, sizeof *slanted.vertices);
@@ -51,9 +52,9 @@ static dmm_status cast(dmm_context *ctx, const dmm_skin *skin, size_t hits, dmm_
     }
     const double spacing = fmax(sqrt(dmm_skin_area(skin) / (2.0 * (double)hits)),
                                 skin->diagonal / (MAX_RAYS_A_SIDE - 1));
-    const dmm_vec images[3] = {slant(dmm_vec_of(1 / spacing, 0, 0)),
-                               slant(dmm_vec_of(0, 1 / spacing, 0)),
-                               slant(dmm_vec_of(0, 0, 1 / spacing))};
+    const dmm_vec images[3] = {slant(dmm_vec_of(1 / spacing, 0, 0), diagonal),
+                               slant(dmm_vec_of(0, 1 / spacing, 0), diagonal),
+                               slant(dmm_vec_of(0, 0, 1 / spacing), diagonal)};
     for (size_t i = 0; i < skin->vertex_count; i++) {
         dmm_vec point = dmm_vec_of(0, MAX_RAYS_A_SIDE / 2.0, MAX_RAYS_A_SIDE / 2.0);
         for (int axis = 0; axis < 3; axis++) {
@@ -73,11 +74,29 @@ static size_t hits_for(size_t wanted, size_t least)
     return DMM_MIN(DMM_MAX(wanted, least), MAX_HITS);
 }
 
+dmm_status dmm_shells_count_views(dmm_context *ctx, const dmm_skin *skin, int32_t *views)
+{
+    dmm_status status = DMM_OK;
+    for (int diagonal = 0; diagonal < 4 && status == DMM_OK; diagonal++) {
+        dmm_rays rays = {0};
+        double unit = 0;
+        status = cast(ctx, skin, diagonal, hits_for(skin->face_count, MIN_HITS), &rays, &unit);
+        for (size_t i = 0; status == DMM_OK && i < rays.count; i++) {
+            const dmm_hit *hit = &rays.hits[i];
+            const bool first = i == 0 || hit[-1].line != hit->line;
+            const bool last = i + 1 == rays.count || hit[1].line != hit->line;
+            views[hit->face] += hit->entering ? first - last : last - first;
+        }
+        dmm_rays_release(&rays);
+    }
+    return status;
+}
+
 static dmm_status sample_excess(dmm_context *ctx, const dmm_skin *skin, size_t hits, double *excess)
 {
     dmm_rays rays = {0};
     double unit = 0;
-    const dmm_status status = cast(ctx, skin, hits, &rays, &unit);
+    const dmm_status status = cast(ctx, skin, 0, hits, &rays, &unit);
     double length = 0;
     int64_t winding = 0;
     /* The winding number returns to zero at the end of each line. */
@@ -145,7 +164,7 @@ static dmm_status sample_nesting(dmm_context *ctx, const dmm_skin *skin, shell *
     dmm_rays rays = {0};
     double unit = 0;
     const size_t hits = hits_for(4 * skin->face_count, MIN_HITS);
-    const dmm_status status = cast(ctx, skin, hits, &rays, &unit);
+    const dmm_status status = cast(ctx, skin, 0, hits, &rays, &unit);
     nesting within = {.count = 0};
     for (size_t i = 0; status == DMM_OK && i < rays.count; i++) {
         const dmm_hit *hit = &rays.hits[i];

@@ -1,5 +1,5 @@
-/* How the closed shells of a skin lie to each other. Both questions are put to a bundle of slanted
- * rays, which no wall of a man-made shape is likely to follow. */
+/* How the parts of a skin lie to each other. Each question is put to a bundle of slanted rays,
+ * which no wall of a man-made shape is likely to follow. */
 #ifndef DMM_GEOMETRY_SHELLS_H
 #define DMM_GEOMETRY_SHELLS_H
 
@@ -7,6 +7,10 @@
 
 /* An overlap under this share of the volume is only estimated roughly. */
 #define DMM_SLIGHT_OVERLAP 1e-3
+
+/* For each face, adds one for every ray from outside that meets its front before anything else,
+ * and takes one off for its back. */
+dmm_status dmm_shells_count_views(dmm_context *ctx, const dmm_skin *skin, int32_t *views);
 
 /* Turns shells that are inside out. One that lies within another turns with that one, so it is a
  * cavity exactly when the two face opposite ways. Faces name shells below shell_count. */

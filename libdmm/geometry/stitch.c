@@ -11,14 +11,23 @@ typedef enum gap_kind {
     GAP_WIDE      /* and only a loose face's vertex moves */
 } gap_kind;
 
+typedef enum remedy { WELD, SPLIT } remedy;
+
+/* Welding goes first: a corner that has yet to meet its partner looks like a T-junction. */
 static const struct {
     double tolerance; /* as a share of the diagonal */
     gap_kind kind;
-} ROUNDS[] = {{1e-9, GAP_ROUNDING}, {1e-6, GAP_ROUNDING}, {2e-5, GAP_CRACK}, {2e-4, GAP_CRACK},
-              {1e-3, GAP_WIDE},     {3e-3, GAP_WIDE},     {1e-2, GAP_WIDE},  {3e-2, GAP_WIDE}};
+    remedy remedy;
+} ROUNDS[] = {
+    {1e-9, GAP_ROUNDING, WELD}, {1e-6, GAP_ROUNDING, WELD},  {2e-5, GAP_CRACK, WELD},
+    {2e-4, GAP_CRACK, WELD},    {1e-6, GAP_ROUNDING, SPLIT}, {2e-4, GAP_CRACK, SPLIT},
+    {1e-3, GAP_WIDE, WELD},     {3e-3, GAP_WIDE, WELD},      {1e-2, GAP_WIDE, WELD},
+    {3e-2, GAP_WIDE, WELD},     {3e-3, GAP_WIDE, SPLIT},     {3e-2, GAP_WIDE, SPLIT},
+};
 
 /* Under a half, so that the two ends of an edge never meet. */
 static const double REACH = 0.45;
+static const double END_SHARE = 0.1;
 
 /* A search gives up after this many points, which keeps crowded meshes linear. */
 enum { MAX_VISITS = 512 };
@@ -191,9 +200,11 @@ static bool note_junction(void *user, uint32_t index, dmm_vec point)
         const double along = dmm_vec_dot(dmm_vec_sub(point, from), span) / dmm_vec_dot(span, span);
         const double gap = dmm_vec_distance_squared(point, dmm_vec_step(from, span, along));
         const double reach = reach_of(work, near);
-        const double to_end = DMM_MIN(along, 1 - along) * dmm_vec_length(span);
-        /* A vertex about as near to an end as to the edge is left for welding. */
-        if (gap <= reach * reach && to_end > 4 * sqrt(gap)) {
+        const double share = DMM_MIN(along, 1 - along);
+        /* A vertex that is only just off an end is that end's partner across a gap. */
+        const bool at_end = share * dmm_vec_length(span) <= 4 * sqrt(gap) ||
+                            (share < END_SHARE && work->kind == GAP_CRACK && near->loose);
+        if (gap <= reach * reach && !at_end) {
             work->junctions[work->junction_count++] = (junction){along, near->vertex};
         }
     }
@@ -276,8 +287,11 @@ static dmm_status run_rounds(dmm_context *ctx, stitcher *work)
         if (work->kind == GAP_WIDE && !any_loose(work)) {
             break;
         }
-        DMM_TRY(weld_near(ctx, work));
-        work->changed = round > 0;
+        if (ROUNDS[round].remedy == WELD) {
+            DMM_TRY(weld_near(ctx, work));
+            continue;
+        }
+        work->changed = true;
         for (int side = 0; side < 3 && work->changed && work->rim_count; side++) {
             DMM_TRY(split_junctions(ctx, work));
         }
