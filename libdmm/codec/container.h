@@ -17,6 +17,7 @@ typedef struct dmm_container {
     size_t file_size;
     size_t body_start;
     size_t body_size;
+    size_t block_size;
     uint8_t *verified; /* a flag a block */
 } dmm_container;
 
@@ -32,8 +33,9 @@ static inline const uint8_t *dmm_container_at(const dmm_container *container, ui
     return container->file + container->body_start + start;
 }
 
-/* Write the header into an empty buffer, append the body, then seal it. */
-void dmm_container_begin(dmm_buffer *file, uint64_t body_size);
-void dmm_container_seal(dmm_buffer *file);
+/* Write the header into an empty buffer, append the body, then seal it. A quartered file has four
+ * blocks whatever its size, which keeps the overhead of the packed coding constant. */
+void dmm_container_begin(dmm_buffer *file, uint64_t body_size, bool quartered);
+void dmm_container_seal(dmm_buffer *file, bool quartered);
 
 #endif

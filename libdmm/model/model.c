@@ -1,4 +1,5 @@
 #include "libdmm/base/memory.h"
+#include "libdmm/model/reliefs.h"
 #include "libdmm/model/scene.h"
 
 #include <string.h>
@@ -53,9 +54,7 @@ dmm_status dmm_model_voxels(dmm_context *ctx, const dmm_model *model, dmm_grid *
         return DMM_OK;
     }
     if (!dmm_reliefs_valid(model->reliefs)) {
-        return DMM_FAIL(ctx, DMM_ERROR_INTEGRITY,
-                        "the reliefs fail the integrity checks, so they describe no voxels; mend "
-                        "them with `dmm repair`");
+        return dmm_refuse_invalid_reliefs(ctx);
     }
     return dmm_reliefs_hull(ctx, model->reliefs, grid);
 }

@@ -2,6 +2,8 @@
 #ifndef DMM_MODEL_RELIEFS_H
 #define DMM_MODEL_RELIEFS_H
 
+#include "libdmm/base/context.h"
+
 #include <dmm/reliefs.h>
 
 struct dmm_reliefs {
@@ -24,6 +26,13 @@ static inline int dmm_column_axis(int axis)
 static inline uint32_t dmm_depth_coordinate(int face, uint32_t depth, uint32_t length)
 {
     return face < 3 ? depth : length - 1 - depth;
+}
+
+static inline dmm_status dmm_refuse_invalid_reliefs(dmm_context *ctx)
+{
+    return DMM_FAIL(ctx, DMM_ERROR_INTEGRITY,
+                    "the reliefs fail the integrity checks, so they describe no voxels; mend "
+                    "them with `dmm repair`");
 }
 
 /* The bytes that the reliefs of such a box take in memory. */
