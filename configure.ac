@@ -13,7 +13,9 @@ AC_SUBST([ARFLAGS], [cr])
 AC_SYS_LARGEFILE
 LT_INIT
 PKG_INSTALLDIR
-AC_PATH_PROG([PYTHON], [python3], [python3])
+# The system's Python comes first, since the optional peers (numpy, nibabel) are packaged for it.
+AC_ARG_VAR([PYTHON], [the Python 3 that runs the command tests and benchmarks])
+AC_PATH_PROG([PYTHON], [python3], [python3], [/usr/bin$PATH_SEPARATOR$PATH])
 
 PKG_CHECK_MODULES([CORE], [libzstd libxxhash])
 PKG_CHECK_MODULES([FORMATS], [libpng zlib libjpeg expat jansson])

@@ -4,7 +4,10 @@
 #include "libdmm/base/bits.h"
 #include "libdmm/base/memory.h"
 #include "libdmm/codec/bytes.h"
+#include "libdmm/codec/palette.h"
 #include "libdmm/codec/placement.h"
+#include "libdmm/codec/prior.h"
+#include "libdmm/codec/vox_chunks.h"
 #include "libdmm/model/scene.h"
 
 #include <string.h>
@@ -120,6 +123,11 @@ static dmm_status code_attribute(description_coder *state, bool of_scene, dmm_bu
     if (state->coder.damaged) {
         return DMM_OK;
     }
+    if (of_scene && key_number((const char *)key->data) == 0) {
+        const dmm_index *index = state->index;
+        return dmm_code_vox_chunks(state->ctx, &state->coder, index->model_count,
+                                   index->model_count ? index->models[0].size[2] : 0, value);
+    }
     return dmm_code_bytes(state->ctx, &state->coder, &state->bytes, value);
 }
 
@@ -180,9 +188,7 @@ static dmm_status code_palette(description_coder *state, dmm_scene *scene)
     }
     dmm_color palette[DMM_PALETTE_SIZE];
     memcpy(palette, scene->palette, sizeof palette);
-    for (size_t i = 0; i < sizeof palette; i++) {
-        ((uint8_t *)palette)[i] = (uint8_t)dmm_code_raw(&state->coder, 8, ((uint8_t *)palette)[i]);
-    }
+    DMM_TRY(dmm_code_palette(state->ctx, &state->coder, palette));
     if (!dmm_encoding(&state->coder)) {
         dmm_scene_set_palette(scene, palette);
     }
@@ -192,6 +198,12 @@ static dmm_status code_palette(description_coder *state, dmm_scene *scene)
 /* An encoder changes nothing in the scene. */
 static dmm_status code_scene(description_coder *state, dmm_scene *scene)
 {
+    state->plain_type = state->unlabelled = state->no_more[0][0] = dmm_prior(800);
+    state->no_more[0][1] = state->no_more[1][1] = dmm_prior(800);
+    /* A scene's attribute is nearly always the first known one. */
+    for (size_t node = 1; node < DMM_COUNT_OF(state->key[1]); node *= 2) {
+        state->key[1][node] = dmm_prior(50);
+    }
     dmm_status status = DMM_OK;
     for (size_t i = 0; i < scene->model_count && status == DMM_OK && !state->coder.damaged; i++) {
         status = code_model(state, state->index->models[i].size, scene->models[i]);

@@ -75,13 +75,13 @@ static void find_twin(const dmm_face_view *face, entry *e)
         dy[count] = s;
         kind[count++] = 1;
     }
-    if (mc < e->column) {
+    if (mc + 1 < e->column) {
         t[count] = d + e->row * s + mc;
         dx[count] = -1;
         dy[count] = s;
         kind[count++] = 2;
     }
-    if (mr < e->row) {
+    if (mr + 1 < e->row) {
         t[count] = d + mr * s + e->column;
         dx[count] = 1;
         dy[count] = -s;

@@ -48,6 +48,7 @@ static void code_row(const residual_coder *c, int y, int z, const uint64_t *unkn
     const int my = (int)tile->size[1] - 1 - y;
     const uint64_t *mirror = my < y ? dmm_volume_row(&c->gone, my, z) : gone - r;
     uint64_t edges[DMM_TILE_WORDS + 1] = {0};
+    edges[tile->words] = 1;
     const uint64_t *rows[] = {gone - r,  gone - s,  gone - s - r, gone - s + r, known - r,
                               known + r, known - s, known + s,    mirror};
     for (size_t word = 0; word < tile->words; word++) {

@@ -57,8 +57,8 @@ static uint16_t code_voxel(const value_coder *c, const uint64_t *filled, int x, 
                    bb = c->slices[2][y * s + x];
     const int mx = (int)c->tile->size[0] - 1 - x;
     const int my = (int)c->tile->size[1] - 1 - y;
-    const uint16_t tx = mx < x ? p[mx - x] : 0;
-    const uint16_t ty = my < y ? p[(my - y) * s] : 0;
+    const uint16_t tx = mx + 1 < x ? p[mx - x] : 0;
+    const uint16_t ty = my + 1 < y ? p[(my - y) * s] : 0;
     const uint32_t trust_x =
         tx ? 1U + (p[mx - x + 1] == w && p[mx - x - s] == n && q[mx - x] == b) : 0;
     const uint32_t trust_y =
@@ -148,6 +148,7 @@ static void code_row(const value_coder *c, int y, int z)
     const uint64_t *own = c->changes[0] + y * words;
     const uint64_t *under = c->changes[1] + y * words;
     uint64_t edges[DMM_TILE_WORDS + 1] = {0};
+    edges[words] = 1;
     for (ptrdiff_t i = 0; i < words; i++) {
         const uint64_t *south = filled + tile->filled.row_step + i;
         const uint64_t *top = filled + tile->filled.slice_step + i;
