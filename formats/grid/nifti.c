@@ -27,7 +27,7 @@ static bool starts_with_size(const uint8_t *bytes, size_t size, uint64_t wanted)
     return size >= 4 && (dmm_load_le(bytes, 4) == wanted || dmm_load_be(bytes, 4) == wanted);
 }
 
-static bool has_magic(const uint8_t *bytes, size_t size, size_t offset, char version)
+static bool has_magic(const uint8_t *bytes, size_t size, size_t offset, uint8_t version)
 {
     return size >= offset + 4 && bytes[offset] == 'n' &&
            (bytes[offset + 1] == '+' || bytes[offset + 1] == 'i') && bytes[offset + 2] == version &&

@@ -192,6 +192,11 @@ static dmm_status keep_header(dmm_context *ctx, dmm_scene *scene, const dmm_nrrd
                               dmm_span text, bool thresholded)
 {
     dmm_dense_place(scene, nrrd->placed ? &nrrd->placement : NULL);
+    /* A layer that is taken out alone then stays in the file's space. */
+    for (size_t i = 1; nrrd->signs[1] < 0 && i < dmm_scene_model_count(scene); i++) {
+        DMM_TRY(dmm_attributes_set(ctx, dmm_model_attributes(dmm_scene_model(scene, i)),
+                                   DMM_KEY_NRRD, "", 0));
+    }
     dmm_buffer kept = {0};
     filter_source(text, nrrd, thresholded, &kept);
     dmm_segments segments = {0};
