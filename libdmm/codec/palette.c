@@ -2,13 +2,13 @@
  * of a bit. The others are spelled out against the colours before them. */
 #include "libdmm/codec/palette.h"
 
-#include "libdmm/codec/mixer.h"
+#include "libdmm/codec/channel.h"
 #include "libdmm/codec/prior.h"
 #include "libdmm/model/scene.h"
 
 #include <string.h>
 
-enum { BLANK = 75, ALPHA = 3, CHANNELS = 4, EDITOR_ROW = 8, MIXER_BITS = 12 };
+enum { BLANK = 75, ALPHA = 3, CHANNELS = 4, EDITOR_ROW = 8 };
 
 /* In the order they are asked for. */
 typedef enum source {
@@ -39,7 +39,7 @@ typedef struct palette_model {
     dmm_bit again[SOURCES][2];
     dmm_bit same_alpha;
     dmm_bit alphas[256];
-    dmm_mixer mixer;
+    dmm_channel_model channels;
 } palette_model;
 
 static bool same(color a, color b)
@@ -60,9 +60,9 @@ static color grey(int level)
     return (color){{(uint8_t)level, (uint8_t)level, (uint8_t)level, 255}};
 }
 
-static int clamp_channel(int value)
+static uint8_t clamp_channel(int value)
 {
-    return DMM_MIN(DMM_MAX(value, 0), 255);
+    return (uint8_t)DMM_MIN(DMM_MAX(value, 0), 255);
 }
 
 static color guess(const palette_model *model, int place, source from)
@@ -74,7 +74,7 @@ static color guess(const palette_model *model, int place, source from)
         return at[-1];
     case FROM_RAMP:
         for (int i = 0; i < ALPHA; i++) {
-            ramp.channel[i] = (uint8_t)clamp_channel(2 * at[-1].channel[i] - at[-2].channel[i]);
+            ramp.channel[i] = clamp_channel(2 * at[-1].channel[i] - at[-2].channel[i]);
         }
         return ramp;
     case FROM_ECHO:
@@ -88,69 +88,34 @@ static color guess(const palette_model *model, int place, source from)
     }
 }
 
-/* Twice the bit length of a distance, or one more in the upper half of that octave. */
-static int magnitude(int distance)
-{
-    static const uint8_t bounds[] = {1, 2, 3, 5, 9, 17, 33, 65};
-    int level = 0;
-    while (level < (int)DMM_COUNT_OF(bounds) && distance >= bounds[level]) {
-        level++;
-    }
-    return level;
-}
-
-/* On which side of the split a prediction lies, and how far. */
-static uint32_t side_of(int prediction, int split, bool flipped)
-{
-    const bool above = prediction >= split;
-    const int distance = above ? prediction - split : split - 1 - prediction;
-    return (uint32_t)(2 * magnitude(distance) + (above != flipped));
-}
-
-static uint8_t code_channel(palette_model *model, const color *at, int i, uint8_t value)
+/* From the colours before, and from how this colour's last channel went against theirs. */
+static void predict(const color *at, int i, uint8_t predictions[DMM_PREDICTIONS])
 {
     const int previous = at[-1].channel[i];
-    const int step = i ? at->channel[i - 1] - at[-1].channel[i - 1] : 0;
-    const int predictions[] = {
-        previous + step,
-        previous,
-        2 * previous - at[-2].channel[i],
-        i ? at->channel[i - 1] : at[-EDITOR_ROW].channel[0],
-    };
-    int low = 0;
-    for (int level = 7; level >= 0; level--) {
-        const int split = low + (1 << level);
-        const bool flipped = predictions[0] >= split;
-        uint32_t contexts[8];
-        for (int k = 0; k < 4; k++) {
-            contexts[k] =
-                (side_of(clamp_channel(predictions[k]), split, flipped) * 8 + (uint32_t)level / 3) *
-                    2 +
-                (i > 0);
-        }
-        contexts[4] = (uint32_t)split * 2 + flipped;
-        contexts[5] = (uint32_t)level * 2 + flipped;
-        if (dmm_code_mixed(model->coder, &model->mixer, 0, contexts, 6,
-                           (value >= split) != flipped) != flipped) {
-            low = split;
-        }
-    }
-    return (uint8_t)low;
+    const int above = at[-EDITOR_ROW].channel[i];
+    const int known = i ? at->channel[i - 1] : 0;
+    const int known_before = i ? at[-1].channel[i - 1] : 0;
+    predictions[0] = clamp_channel(previous);
+    predictions[1] = clamp_channel(previous + known - known_before);
+    predictions[2] = clamp_channel(2 * previous - at[-2].channel[i]);
+    predictions[3] = clamp_channel(i ? known : above);
+    predictions[4] = clamp_channel(previous * (known + 8) / (known_before + 8));
 }
 
-static color code_spelling(palette_model *model, int place, color wanted)
+static void code_spelling(palette_model *model, int place, color wanted)
 {
-    static const int order[3] = {0, 1, 2};
     color *at = &model->colors[place];
-    for (int i = 0; i < 3; i++) {
-        at->channel[order[i]] = code_channel(model, at, i, wanted.channel[order[i]]);
+    for (int i = 0; i < ALPHA; i++) {
+        uint8_t predictions[DMM_PREDICTIONS];
+        predict(at, i, predictions);
+        at->channel[i] =
+            dmm_code_channel(model->coder, &model->channels, i, predictions, wanted.channel[i]);
     }
     const uint8_t alpha = at[-1].channel[ALPHA];
     at->channel[ALPHA] =
         dmm_code_bit(model->coder, &model->same_alpha, wanted.channel[ALPHA] == alpha)
             ? alpha
             : (uint8_t)dmm_code_tree(model->coder, model->alphas, 8, wanted.channel[ALPHA]);
-    return *at;
 }
 
 /* Asks first for the source that served last. A guess that was refused is not asked again. */
@@ -209,17 +174,17 @@ static bool is_default(const color *colors, bool old)
     return all;
 }
 
-static dmm_status code_colors(dmm_context *ctx, palette_model *model, const color *wanted)
+static void code_colors(palette_model *model, const color *wanted)
 {
     for (int old = 0; old < 2; old++) {
         if (dmm_code_fixed(model->coder, DMM_CERTAIN / 3, is_default(wanted, old))) {
             for (int place = 0; place < DMM_PALETTE_SIZE; place++) {
                 model->colors[place] = default_color(place, old);
             }
-            return DMM_OK;
+            return;
         }
     }
-    DMM_TRY(dmm_mixer_init(ctx, &model->mixer, MIXER_BITS));
+    dmm_channel_start(&model->channels);
     for (int i = 0; i < EDITOR_ROW; i++) {
         model->storage[i].channel[ALPHA] = 255;
     }
@@ -238,11 +203,9 @@ static dmm_status code_colors(dmm_context *ctx, palette_model *model, const colo
     if (!dmm_code_fixed(model->coder, DMM_CERTAIN * 3 / 4, same(wanted[unused], (color){0}))) {
         code_color(model, unused, wanted[unused]);
     }
-    dmm_mixer_release(&model->mixer);
-    return DMM_OK;
 }
 
-dmm_status dmm_code_palette(dmm_context *ctx, dmm_coder *coder, dmm_color palette[DMM_PALETTE_SIZE])
+void dmm_code_palette(dmm_coder *coder, dmm_color palette[DMM_PALETTE_SIZE])
 {
     color wanted[DMM_PALETTE_SIZE] = {0};
     for (int place = 0; place < DMM_PALETTE_SIZE && dmm_encoding(coder); place++) {
@@ -251,10 +214,9 @@ dmm_status dmm_code_palette(dmm_context *ctx, dmm_coder *coder, dmm_color palett
     }
     palette_model model = {.coder = coder, .distance = EDITOR_ROW, .same_alpha = dmm_prior(980)};
     model.colors = model.storage + EDITOR_ROW;
-    DMM_TRY(code_colors(ctx, &model, wanted));
+    code_colors(&model, wanted);
     for (int place = 0; place < DMM_PALETTE_SIZE && !dmm_encoding(coder); place++) {
         const uint8_t *c = model.colors[place].channel;
         palette[(place + 1) % DMM_PALETTE_SIZE] = (dmm_color){c[0], c[1], c[2], c[3]};
     }
-    return DMM_OK;
 }

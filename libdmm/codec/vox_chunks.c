@@ -43,7 +43,6 @@ typedef struct chunk_model {
     dmm_integer misses[FIELDS];
     uint32_t last[FIELDS];
     uint32_t next_model;
-    uint32_t last_shape;
     uint8_t scan;
     dmm_bit same_scan;
 } chunk_model;
@@ -119,9 +118,8 @@ static void code_transform(chunk_model *model)
 {
     const uint32_t id = code_node(model, DMM_ROLE_NODE);
     model->order.child = dmm_order_is_pending(&model->order, id + 1)
-                             ? code_usual(model, SHARED_CHILD, model->last_shape)
+                             ? code_usual(model, SHARED_CHILD, model->order.child)
                              : code_field(model, CHILD, id + 1, model->order.child);
-    model->last_shape = model->order.child;
     code_usual(model, RESERVED, DMM_VOX_NONE);
     const uint32_t layer = model->last[LAYER_OF_NODE];
     code_field(model, LAYER_OF_NODE, id == 0 ? DMM_VOX_NONE : layer == DMM_VOX_NONE ? 0 : layer, 0);
@@ -172,7 +170,7 @@ static void code_listed(chunk_model *model, dmm_dict_role role)
     code_dict(model, role);
 }
 
-/* The index that is that many places into the unused ones, and the other way round. */
+/* Codes an index by its rank among those not used yet. */
 static uint8_t code_unused(dmm_coder *coder, const bool *used, unsigned left, uint8_t index)
 {
     uint64_t rank = 0;

@@ -67,7 +67,7 @@ static dmm_span put_word(dmm_vox_stream *stream, const char **text)
         if (**text == '#') {
             dmm_buffer_printf(&stream->pool, "%" PRIu32, stream->half_height);
         } else {
-            dmm_buffer_byte(&stream->pool, (uint8_t) * *text);
+            dmm_buffer_byte(&stream->pool, (uint8_t)(*text)[0]);
         }
     }
     *text += **text != '\0';
@@ -107,6 +107,7 @@ static bool starts_with(const dmm_vox_stream *stream, dmm_cursor content, dmm_sp
 /* The encoder's choice: the edition that foretells most of the next chunks. */
 static uint32_t best_edition(dmm_vox_stream *stream, dmm_dict_role role)
 {
+    enum { MATCH = 16 }; /* a preset that does not occur still serves as a base */
     dmm_cursor contents[CHUNKS_AHEAD];
     size_t count = 0;
     dmm_cursor ahead = stream->ahead;
@@ -127,7 +128,7 @@ static uint32_t best_edition(dmm_vox_stream *stream, dmm_dict_role role)
             occurs |= starts_with(stream, contents[i], dict);
         }
         for (const char *edition = preset->editions; *edition; edition++) {
-            scores[*edition - '0'] += occurs ? 16 : 1;
+            scores[*edition - '0'] += occurs ? MATCH : 1;
         }
         stream->pool.size = pool_size;
     }
@@ -306,7 +307,7 @@ static dmm_span code_changes(dmm_vox_stream *stream, role_model *model, dmm_span
         dmm_vox_put_u32(&stream->pool, 0);
         const size_t start = stream->pool.size;
         if (key == KEY_NEW) {
-            dmm_vox_code_text(stream, name);
+            dmm_vox_code_bytes(stream, name, &stream->pool);
             key = learn_key(stream, dmm_span_since(stream, start));
         } else {
             dmm_pool_repeat(stream, stream->dicts->keys[key].name);

@@ -49,10 +49,8 @@ const dmm_preset dmm_vox_presets[] = {
 
     {DMM_ROLE_SETTING, "01", "rOBJ", "_type=_bounce,_diffuse=2,_specular=5,_scatter=5,_energy=3"},
     {DMM_ROLE_SETTING, "0123", "rOBJ", "_type=_env,_mode=0"},
-    {DMM_ROLE_SETTING, "0123", "rOBJ",
+    {DMM_ROLE_SETTING, "01234", "rOBJ",
      "_type=_inf,_i=0.7,_k=255 255 255,_angle=50 50,_area=0.07,_disk=0"},
-    {DMM_ROLE_SETTING, "4", "rOBJ",
-     "_type=_inf,_i=0.6,_k=255 255 255,_angle=50 50,_area=0.07,_disk=0"},
     {DMM_ROLE_SETTING, "5", "rOBJ", "_type=_inf,_i=0.6,_k=255 255 255,_angle=50 50,_area=0.07"},
     {DMM_ROLE_SETTING, "012345", "rOBJ", "_type=_uni,_i=0.7,_k=255 255 255"},
     {DMM_ROLE_SETTING, "0", "rOBJ", "_type=_ibl,_path=HDR_041_Path_Env.hdr,_i=1,_angle=0 0"},
@@ -79,9 +77,8 @@ const dmm_preset dmm_vox_presets[] = {
     {DMM_ROLE_SETTING, "01234", "rOBJ", "_type=_ground,_color=80 80 80,_hor=0.1"},
     {DMM_ROLE_SETTING, "01234", "rOBJ", "_type=_bg,_color=0 0 0"},
     {DMM_ROLE_SETTING, "01234", "rOBJ", "_type=_edge,_color=0 0 0,_width=0.2"},
-    {DMM_ROLE_SETTING, "0123", "rOBJ",
+    {DMM_ROLE_SETTING, "01234", "rOBJ",
      "_type=_grid,_color=0 0 0,_spacing=1,_width=0.02,_display=0"},
-    {DMM_ROLE_SETTING, "4", "rOBJ", "_type=_grid,_color=0 0 0,_spacing=1,_width=0.05,_display=0"},
     {DMM_ROLE_SETTING, "012", "rOBJ",
      "_type=_setting,_ground=1,_grid=0,_edge=0,_bg_c=0,_bg_a=0,_scale=1 1 1,_cell=1"},
     {DMM_ROLE_SETTING, "34", "rOBJ",
@@ -131,10 +128,9 @@ const char *const dmm_vox_vocabulary[] = {
     "_media=1,2,3",
     "_d=0.05",
     "_g=",
+    "_i=0.6",
+    "_width=0.05",
     "_path=",
     "_anim_range=0 30",
     NULL,
 };
-
-const char dmm_vox_primer[] =
-    "head body left arm right leg hand foot tree wall door window floor roof Layer model";

@@ -30,7 +30,4 @@ extern const size_t dmm_vox_preset_count;
 /* Keys that users add, each with its usual values: "key=value,value". Ends with NULL. */
 extern const char *const dmm_vox_vocabulary[];
 
-/* Text that teaches the model of names what names look like. */
-extern const char dmm_vox_primer[];
-
 #endif

@@ -32,7 +32,6 @@ typedef struct dmm_vox_stream {
     uint32_t half_height;
     dmm_buffer pool; /* every preset, key and DICT so far */
     dmm_bytes_model text;
-    bool primed;
     dmm_dict_model *dicts; /* NULL until the first is met */
 } dmm_vox_stream;
 
@@ -96,8 +95,6 @@ static inline bool dmm_span_is(const dmm_vox_stream *stream, dmm_span span, dmm_
 void dmm_pool_repeat(dmm_vox_stream *stream, dmm_span span);
 /* Codes any bytes, and appends them to `to` unless it is NULL, as only an encoder's may be. */
 void dmm_vox_code_bytes(dmm_vox_stream *stream, dmm_cursor bytes, dmm_buffer *to);
-/* Codes a name, and appends it to the pool. */
-void dmm_vox_code_text(dmm_vox_stream *stream, dmm_cursor text);
 
 dmm_key_model dmm_key_model_new(dmm_span name);
 dmm_number_model dmm_number_model_new(void);

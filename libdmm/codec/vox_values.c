@@ -36,19 +36,6 @@ void dmm_vox_code_bytes(dmm_vox_stream *stream, dmm_cursor bytes, dmm_buffer *to
     }
 }
 
-void dmm_vox_code_text(dmm_vox_stream *stream, dmm_cursor text)
-{
-    if (!stream->primed && dmm_vox_running(stream)) {
-        stream->primed = true;
-        dmm_buffer discarded = {0};
-        dmm_coder teacher = dmm_coder_encoding(&discarded);
-        dmm_buffer primer = {.data = (uint8_t *)dmm_vox_primer, .size = strlen(dmm_vox_primer)};
-        stream->status = dmm_code_bytes(stream->ctx, &teacher, &stream->text, &primer);
-        dmm_buffer_release(&discarded);
-    }
-    dmm_vox_code_bytes(stream, text, &stream->pool);
-}
-
 static bool accept(dmm_cursor *text, char wanted)
 {
     const bool found = dmm_cursor_left(text) && text->data[text->position] == wanted;
@@ -189,7 +176,11 @@ dmm_number_model dmm_number_model_new(void)
         .is_fraction = {dmm_prior(200), dmm_prior(850)},
         .negative = dmm_prior(50),
         .same_fraction = dmm_prior(200),
-        .places = {[1] = dmm_prior(200), [2] = dmm_prior(100), [4] = dmm_prior(750)},
+        .places = {[1] = dmm_prior(250),
+                   [2] = dmm_prior(100),
+                   [3] = dmm_prior(100),
+                   [4] = dmm_prior(750),
+                   [6] = dmm_prior(850)},
         .whole = {.longer = {dmm_prior(250), dmm_prior(250)}},
         .step = dmm_prior_length(6),
     };
@@ -251,7 +242,7 @@ static void code_new(dmm_vox_stream *stream, dmm_key_model *key, dmm_number_mode
             read_numbers(dmm_span_bytes(stream, before ? *before : key->recent[0]));
         code_numbers(stream, numbers, &old, &list);
     } else {
-        dmm_vox_code_text(stream, value);
+        dmm_vox_code_bytes(stream, value, &stream->pool);
     }
 }
 
