@@ -1,13 +1,15 @@
-/* A flat or very long rim gets a fan from its middle: where a fan overlaps itself, the windings
- * cancel. A bent one gets the triangulation of least area (Barequet and Sharir, 1995). */
+/* A flat rim is cut up like any polygon. A bent one gets the triangulation of least area (Barequet
+ * and Sharir, 1995), or if it is too long for that a fan from its middle: where a fan overlaps
+ * itself, the windings cancel. */
 #include "libdmm/base/memory.h"
 #include "libdmm/geometry/holes.h"
+#include "libdmm/geometry/triangulate.h"
 
 /* The search takes time by the cube of this. */
 enum { MAX_SEARCHED_CORNERS = 96 };
 
-/* Depth out of the plane, as a share of the rim's length, up to which it is flat. */
-static const double FLAT_DEPTH = 1e-7;
+/* Depth out of the plane, over the root of its area, up to which a rim is flat. */
+static const double FLAT_DEPTH = 2e-3;
 
 /* A triangle that lies back on the face beside it cuts a piece off the solid. Without this
  * penalty a long house that lacks its roof and a wall would be closed along the diagonal. */
@@ -98,6 +100,30 @@ static dmm_status add_least_area(dmm_context *ctx, capping *work)
     return status;
 }
 
+static dmm_status add_polygon(dmm_context *ctx, capping *work)
+{
+    const uint32_t count = (uint32_t)work->count;
+    uint32_t *ring = dmm_alloc(ctx, count, sizeof *ring);
+    dmm_triangle *triangles = ring ? dmm_alloc(ctx, work->count + 2, sizeof *triangles) : NULL;
+    if (!triangles) {
+        free(ring);
+        return dmm_failure(ctx);
+    }
+    for (size_t i = 0; i < count; i++) {
+        ring[i] = work->rim[i].vertex;
+    }
+    const dmm_polygon polygon = {.indices = ring, .ring_sizes = &count, .ring_count = 1};
+    size_t made = 0;
+    dmm_status status = dmm_triangulate(ctx, work->skin->vertices, &polygon, triangles, &made);
+    for (size_t i = 0; i < made && status == DMM_OK; i++) {
+        const uint32_t *place = triangles[i].corner;
+        status = add_face(ctx, work, ring[place[0]], ring[place[1]], ring[place[2]]);
+    }
+    free(triangles);
+    free(ring);
+    return status;
+}
+
 static dmm_status add_fan(dmm_context *ctx, capping *work, dmm_vec middle)
 {
     const uint32_t hub = (uint32_t)work->skin->vertex_count;
@@ -141,8 +167,9 @@ dmm_status dmm_cap_hole(dmm_context *ctx, dmm_skin *skin, const dmm_rim_corner *
     /* A rim that faces no way overall, such as a tennis ball's seam, is as deep as it is wide. */
     const double facing = dmm_vec_length(normal);
     const double depth = facing > 0 ? depth_along(&work, dmm_vec_unit(normal)) : length / 4;
-    const bool flat = depth <= FLAT_DEPTH * length;
-    if (count == 3 || (!flat && count <= MAX_SEARCHED_CORNERS)) {
+    if (depth <= FLAT_DEPTH * sqrt(facing)) {
+        DMM_TRY(add_polygon(ctx, &work));
+    } else if (count <= MAX_SEARCHED_CORNERS) {
         DMM_TRY(add_least_area(ctx, &work));
     } else {
         DMM_TRY(add_fan(ctx, &work, dmm_vec_step(start, offset, length > 0 ? 1 / length : 0)));

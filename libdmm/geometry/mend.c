@@ -7,8 +7,10 @@
 #include "libdmm/geometry/shells.h"
 #include "libdmm/geometry/weld.h"
 
-/* A lone open patch of no more faces than this is a scrap, which a second attempt may move. */
+/* A lone open patch is a scrap, which a second attempt may move, when it is flat or has no more
+ * than these faces and this share of the area. */
 enum { SCRAP_FACES = 16 };
+static const double SCRAP_AREA = 0.1;
 
 /* Shares of the area, and of the volume. */
 static const double SCATTERED_AREA = 0.25;
@@ -122,14 +124,23 @@ static bool is_alone(const dmm_patch *patch)
     return patch->open && !patch->joined;
 }
 
+static bool is_scrap(const mending *work, const dmm_patch *patch)
+{
+    const bool small =
+        patch->face_count <= SCRAP_FACES && patch->area <= SCRAP_AREA * work->result->area;
+    return is_alone(patch) && (patch->flat || small);
+}
+
 /* A flat sheet joined to nothing holds no volume, and is all hole. */
 static void drop_loose_sheets(mending *work)
 {
     dmm_mended *result = work->result;
     for (size_t i = 0; i < work->patches.count; i++) {
+        result->area += work->patches.list[i].area;
+    }
+    for (size_t i = 0; i < work->patches.count; i++) {
         dmm_patch *patch = &work->patches.list[i];
-        result->area += patch->area;
-        if (is_alone(patch) && (patch->flat || patch->face_count <= SCRAP_FACES)) {
+        if (is_scrap(work, patch)) {
             result->scrap_area += patch->area;
         }
         if (is_alone(patch) && patch->flat) {
@@ -169,7 +180,7 @@ static dmm_status apply_weights(dmm_context *ctx, mending *work, size_t patch_fa
         dmm_facet face = weight < 0 ? dmm_facet_reversed(skin->faces[i]) : skin->faces[i];
         face.shell = weight ? patches->of_face[i] : DMM_NONE;
         skin->faces[i] = face;
-        if (is_alone(patch) && (patch->flat || patch->face_count <= SCRAP_FACES)) {
+        if (is_scrap(work, patch)) {
             faults[face.source] |= DMM_FAULT_LOOSE;
         } else if (weight == 0) {
             faults[face.source] |= DMM_FAULT_INNER;
@@ -189,14 +200,39 @@ static dmm_status apply_weights(dmm_context *ctx, mending *work, size_t patch_fa
     return DMM_OK;
 }
 
-static void integrate(dmm_mended *result)
+/* The volume under a warped polygon depends on how it is cut. Like other tools we take the fan from
+ * its first corner, even where that is no proper tiling. This is what that adds for one face. */
+static double fan_correction(const dmm_mesh *mesh, const dmm_skin *skin, const dmm_facet *face)
+{
+    size_t first = 0;
+    for (size_t end = face->source; first < end;) {
+        const size_t middle = first + (end - first) / 2;
+        if (mesh->polygons[middle] < mesh->polygons[face->source]) {
+            first = middle + 1;
+        } else {
+            end = middle;
+        }
+    }
+    const dmm_vec to_hub = dmm_vec_sub(mesh->vertices[mesh->triangles[first].corner[0]],
+                                       mesh->vertices[mesh->triangles[face->source].corner[0]]);
+    return dmm_vec_dot(to_hub, dmm_facet_area_vector(skin, face)) / 3;
+}
+
+static void integrate(const dmm_mesh *mesh, dmm_mended *result)
 {
     const dmm_skin *skin = &result->skin;
     for (size_t i = 0; i < skin->face_count; i++) {
         const dmm_facet *face = &skin->faces[i];
         result->volume += dmm_facet_volume(skin, face);
-        if (face->source != DMM_NONE && face->forward == 0) {
-            result->faults[face->source] |= DMM_FAULT_FLIPPED;
+        if (face->source == DMM_NONE) {
+            continue;
+        }
+        uint8_t *faults = &result->faults[face->source];
+        *faults |= face->forward == 0 ? DMM_FAULT_FLIPPED : 0;
+        const bool follows_in_polygon =
+            face->source > 0 && mesh->polygons[face->source - 1] == mesh->polygons[face->source];
+        if (follows_in_polygon && !(*faults & DMM_FAULT_LOOSE)) {
+            result->volume += fan_correction(mesh, skin, face);
         }
     }
 }
@@ -221,7 +257,7 @@ static dmm_status run_steps(dmm_context *ctx, mending *work)
     DMM_TRY(dmm_holes_walk(ctx, skin, &work->edges, &work->patches, close_hole, work));
     DMM_TRY(apply_weights(ctx, work, patch_faces));
     DMM_TRY(dmm_shells_face_outwards(ctx, skin, work->patches.count));
-    integrate(work->result);
+    integrate(work->mesh, work->result);
     return DMM_OK;
 }
 
@@ -253,9 +289,8 @@ bool dmm_mended_is_doubtful(const dmm_mended *mended)
     return mended->doubt > TOLERATED_DOUBT * mended->volume;
 }
 
-dmm_status dmm_mend(dmm_context *ctx, const dmm_mesh *mesh, dmm_mended *mended)
+static dmm_status gather_scraps(dmm_context *ctx, const dmm_mesh *mesh, dmm_mended *mended)
 {
-    DMM_TRY(attempt(ctx, mesh, NULL, mended));
     /* A face that has drifted off a flat hole is best left there: the cap takes its true place. */
     if (mended->scrap_area == 0 ||
         !(dmm_mended_is_scattered(mended) || dmm_mended_is_doubtful(mended))) {
@@ -272,6 +307,13 @@ dmm_status dmm_mend(dmm_context *ctx, const dmm_mesh *mesh, dmm_mended *mended)
     }
     dmm_mended_release(&second);
     return status;
+}
+
+dmm_status dmm_mend(dmm_context *ctx, const dmm_mesh *mesh, dmm_mended *mended)
+{
+    DMM_TRY(attempt(ctx, mesh, NULL, mended));
+    DMM_TRY(gather_scraps(ctx, mesh, mended));
+    return mesh->name && mended->holes > 1 ? dmm_mend_walls(ctx, mesh, mended) : DMM_OK;
 }
 
 void dmm_mended_release(dmm_mended *mended)

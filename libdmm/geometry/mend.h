@@ -23,21 +23,25 @@ typedef struct dmm_mended {
     uint64_t holes;
     double hole_area;
     double doubt; /* roughly the volume that other caps on the same rims could add or take */
+    bool extruded; /* walls were made up, in place of caps */
 } dmm_mended;
 
 /* Release the result even after a failure. */
 dmm_status dmm_mend(dmm_context *ctx, const dmm_mesh *mesh, dmm_mended *mended);
+/* The last step of dmm_mend() for an open building, which is known to stand along z. */
+dmm_status dmm_mend_walls(dmm_context *ctx, const dmm_mesh *mesh, dmm_mended *mended);
 void dmm_mended_release(dmm_mended *mended);
 
 /* Whether so much of the surface stayed loose that the shells may miss part of the solid. */
 bool dmm_mended_is_scattered(const dmm_mended *mended);
-/* In that case rays vote, and are believed when they find clearly more than the shells hold. */
-static inline bool dmm_vote_prevails(double voted, double enclosed)
-{
-    return voted > 1.1 * enclosed;
-}
 /* Whether the shape of the caps matters to the volume. */
 bool dmm_mended_is_doubtful(const dmm_mended *mended);
+
+/* A rougher method is believed when it finds clearly more than the capped shells hold. */
+static inline bool dmm_estimate_prevails(double estimate, double enclosed)
+{
+    return estimate > 1.1 * enclosed;
+}
 
 /* How many of the mesh's polygons have the fault. */
 uint64_t dmm_mended_count(const dmm_mended *mended, const dmm_mesh *mesh, unsigned fault);

@@ -102,10 +102,13 @@ static dmm_status measure_auto(dmm_context *ctx, measuring *job)
     const dmm_mended *mended = &job->mended;
     dmm_volume *result = &job->result;
     DMM_TRY(integrate(ctx, job));
-    if (dmm_mended_is_scattered(mended)) {
+    if (mended->extruded) {
+        result->method = "extruded";
+        result->reason = "the walls are missing, so this is the space between floor and roof";
+    } else if (dmm_mended_is_scattered(mended)) {
         dmm_volume voted = *result;
         DMM_TRY(count_voxels(ctx, job, false, &voted));
-        if (dmm_vote_prevails(voted.volume, result->volume)) {
+        if (dmm_estimate_prevails(voted.volume, result->volume)) {
             *result = voted;
             result->error_bound = NAN;
         }

@@ -52,7 +52,7 @@ static dmm_status vote_on_shape(dmm_context *ctx, voxelizing *job)
     dmm_skin_to_grid(&job->skin, &job->lattice);
     dmm_grid *voted = NULL;
     DMM_TRY(dmm_inside_by_vote(ctx, &job->skin, job->lattice.size, &voted));
-    if (dmm_vote_prevails((double)dmm_grid_count(voted), (double)dmm_grid_count(job->grid))) {
+    if (dmm_estimate_prevails((double)dmm_grid_count(voted), (double)dmm_grid_count(job->grid))) {
         dmm_grid_free(job->grid);
         job->grid = voted;
         job->mended.loose_area = 0;

@@ -248,6 +248,18 @@ START_TEST(fins_and_stray_sheets_add_nothing)
 }
 END_TEST
 
+START_TEST(a_building_without_walls_is_the_space_under_its_roof)
+{
+    dmm_mesh *mesh = house((damage){.missing = EVERY & ~FLOOR});
+    add_polygon(mesh, (double[]){0, 0, 8, 30, 0, 8, 30, 5, 12, 0, 5, 12}, 4, 0);
+    add_polygon(mesh, (double[]){0, 5, 12, 30, 5, 12, 30, 10, 8, 0, 10, 8}, 4, 0);
+    ASSERT_OK(dmm_mesh_set_name(test_ctx, mesh, "barn"));
+    const dmm_volume found = measure(mesh);
+    ASSERT_NEAR(found.volume, 3000.0, 1e-12);
+    ck_assert(!found.closed && strstr(found.reason, "walls"));
+}
+END_TEST
+
 START_TEST(what_encloses_nothing_has_no_volume)
 {
     dmm_volume found = measure(house((damage){.missing = EVERY & ~ROOF}));
@@ -305,6 +317,7 @@ TCase *mending_cases(void)
     tcase_add_test(tests, party_walls_do_not_count);
     tcase_add_loop_test(tests, random_blocks_add_up, 0, 30);
     tcase_add_test(tests, fins_and_stray_sheets_add_nothing);
+    tcase_add_test(tests, a_building_without_walls_is_the_space_under_its_roof);
     tcase_add_test(tests, what_encloses_nothing_has_no_volume);
     tcase_add_loop_test(tests, random_triangles_mend_into_closed_shells, 0, 24);
     return tests;
