@@ -185,6 +185,14 @@ static dmm_status take_scene(dmm_context *ctx, void *user, dmm_scene *scene)
     return status;
 }
 
+/* Reading only the shape spares these their materials and textures. It would cost a voxel model
+ * its name. */
+static bool has_textures(const char *path)
+{
+    const char *format = dmm_format_of_name(path, NULL);
+    return format && (!strcmp(format, "obj") || !strcmp(format, "gltf") || !strcmp(format, "glb"));
+}
+
 static dmm_status measure_file(session *s, const char *path, void *user)
 {
     measuring *job = user;
@@ -194,7 +202,9 @@ static dmm_status measure_file(session *s, const char *path, void *user)
                                    .scene = take_scene,
                                    .mesh = take_mesh,
                                    .cloud = dmm_cloud_volume ? take_cloud : NULL};
-    return dmm_read_file(s->ctx, path, &s->options, &receiver);
+    dmm_file_options options = s->options;
+    options.keep = has_textures(path) ? DMM_KEEP_SHAPE : DMM_KEEP_ALL;
+    return dmm_read_file(s->ctx, path, &options, &receiver);
 }
 
 static int run(session *s)
