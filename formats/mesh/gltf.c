@@ -1,6 +1,7 @@
 /* Reading glTF 2, as JSON or in the binary container GLB. */
 #include "formats/mesh/gltf.h"
 
+#include "formats/mesh/writers.h"
 #include "libdmm/base/cursor.h"
 #include "libdmm/base/memory.h"
 
@@ -163,6 +164,8 @@ const dmm_format dmm_format_glb = {
     .summary = "binary glTF 2 scene",
     .recognizes = recognizes_glb,
     .read = read_gltf,
+    .write_scene = dmm_glb_write_scene,
+    .write_mesh = dmm_glb_write_mesh,
     .y_up = true,
 };
 

@@ -1,5 +1,6 @@
 /* Reading Wavefront OBJ. */
 #include "formats/mesh/mtl.h"
+#include "formats/mesh/writers.h"
 #include "libdmm/base/memory.h"
 
 #include <inttypes.h>
@@ -272,5 +273,7 @@ const dmm_format dmm_format_obj = {
     .summary = "Wavefront OBJ mesh, with its MTL colours",
     .recognizes = recognizes,
     .read = read_obj,
+    .write_scene = dmm_obj_write_scene,
+    .write_mesh = dmm_obj_write_mesh,
     .y_up = true,
 };

@@ -1,5 +1,6 @@
 /* Reading Geomview's OFF, with the ST, C and N variants. */
 #include "formats/mesh/soup.h"
+#include "formats/mesh/writers.h"
 
 #include <inttypes.h>
 
@@ -147,4 +148,6 @@ const dmm_format dmm_format_off = {
     .summary = "Object File Format mesh",
     .recognizes = recognizes,
     .read = read_off,
+    .write_scene = dmm_off_write_scene,
+    .write_mesh = dmm_off_write_mesh,
 };

@@ -2,6 +2,7 @@
 #include "formats/mesh/ply_header.h"
 #include "formats/mesh/soup.h"
 #include "formats/mesh/texture.h"
+#include "formats/mesh/writers.h"
 #include "libdmm/base/cursor.h"
 #include "libdmm/base/memory.h"
 
@@ -335,4 +336,6 @@ const dmm_format dmm_format_ply = {
     .summary = "Stanford PLY mesh or point cloud",
     .recognizes = recognizes,
     .read = read_ply,
+    .write_scene = dmm_ply_write_scene,
+    .write_mesh = dmm_ply_write_mesh,
 };

@@ -1,5 +1,6 @@
 /* Reading STL, binary and text. Stored normals are often wrong, so they are not used. */
 #include "formats/mesh/soup.h"
+#include "formats/mesh/writers.h"
 #include "libdmm/base/cursor.h"
 
 #include <inttypes.h>
@@ -233,4 +234,6 @@ const dmm_format dmm_format_stl = {
     .summary = "STL mesh",
     .recognizes = recognizes,
     .read = read_stl,
+    .write_scene = dmm_stl_write_scene,
+    .write_mesh = dmm_stl_write_mesh,
 };

@@ -3,7 +3,10 @@
 #include "libdmm/base/memory.h"
 #include "libdmm/geometry/ears.h"
 
-enum { CORNERS_ON_STACK = 64 };
+enum { CORNERS_ON_STACK = 64, MAX_WARPED_CORNERS = 16 };
+
+/* A ring is warped when its thickness is more than this part of its width. */
+#define WARP_LIMIT 0.02
 
 /* A polygon without repeated points. Its places lead back to the given one's. */
 typedef struct face {
@@ -118,13 +121,32 @@ static bool all_face_forwards(const face *f, const dmm_triangle *triangles, size
     return true;
 }
 
+/* Such a ring, common in sculpted models, has no one surface. Other programs draw its fan. */
+static bool is_small_and_warped(const face *f)
+{
+    if (f->ring_sizes[0] > MAX_WARPED_CORNERS) {
+        return false;
+    }
+    const dmm_vec up = dmm_vec_unit(f->normal);
+    double low = 0;
+    double high = 0;
+    double width = 0;
+    for (uint32_t i = 1; i < f->ring_sizes[0]; i++) {
+        const dmm_vec offset = dmm_vec_sub(corner(f, i), corner(f, 0));
+        low = fmin(low, dmm_vec_dot(offset, up));
+        high = fmax(high, dmm_vec_dot(offset, up));
+        width = fmax(width, dmm_vec_length(offset));
+    }
+    return high - low > WARP_LIMIT * width;
+}
+
 static dmm_status split_face(dmm_context *ctx, face *f, dmm_triangle *triangles, size_t *count)
 {
     f->normal = outer_normal(f);
     if (f->ring_count == 1) {
         *count = f->ring_sizes[0] - 2;
         write_fan(f, triangles);
-        if (*count == 1 || all_face_forwards(f, triangles, *count)) {
+        if (*count == 1 || all_face_forwards(f, triangles, *count) || is_small_and_warped(f)) {
             return DMM_OK;
         }
     }

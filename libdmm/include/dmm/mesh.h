@@ -20,6 +20,12 @@ typedef struct dmm_polygon {
     uint32_t material; /* zero for none */
 } dmm_polygon;
 
+typedef struct dmm_surface_options {
+    size_t struct_size;
+    bool uncolored; /* no materials, so faces merge across values */
+    bool y_up;      /* turn a scene that has no placement so that its z becomes y */
+} dmm_surface_options;
+
 DMM_API dmm_status dmm_mesh_new(dmm_context *ctx, dmm_mesh **mesh);
 DMM_API void dmm_mesh_free(dmm_mesh *mesh);
 
@@ -31,7 +37,8 @@ DMM_API dmm_status dmm_mesh_add_vertices(dmm_context *ctx, dmm_mesh *mesh, const
 DMM_API dmm_status dmm_mesh_add_triangles(dmm_context *ctx, dmm_mesh *mesh, const uint32_t *indices,
                                           size_t count);
 /* Appends the polygon as triangles that keep every edge of its rings, so that a closed solid stays
- * closed. They are a fan from the first corner wherever that fan is valid. */
+ * closed. They are a fan from the first corner wherever that fan is valid, and for a small ring
+ * that is too warped to have a plane. */
 DMM_API dmm_status dmm_mesh_add_polygon(dmm_context *ctx, dmm_mesh *mesh,
                                         const dmm_polygon *polygon);
 
@@ -60,5 +67,11 @@ DMM_API uint32_t dmm_mesh_triangle_material(const dmm_mesh *mesh, size_t triangl
 DMM_API const char *dmm_mesh_name(const dmm_mesh *mesh);
 /* Why this building's geometry could not be read, or NULL. */
 DMM_API const char *dmm_mesh_problem(const dmm_mesh *mesh);
+
+/* The faces between filled and empty voxels, merged, facing outwards and with a material a colour.
+ * Placed models each appear in their world coordinates; any other scene is flattened first. The
+ * mesh is closed and has no T-junctions. Voxels that touch only along an edge share that edge. */
+DMM_API dmm_status dmm_scene_surface(dmm_context *ctx, const dmm_scene *scene,
+                                     const dmm_surface_options *options, dmm_mesh **mesh);
 
 #endif

@@ -1,0 +1,182 @@
+#include "formats/mesh/export.h"
+
+#include "libdmm/base/dictionary.h"
+#include "libdmm/base/memory.h"
+
+#include <float.h>
+#include <math.h>
+
+/* Nearer than this many times its own size, a mesh would gain too little from being moved. */
+#define FAR_OFF 64
+/* The rounding that is let pass, as a part of the shortest edge. */
+#define ROUNDING_ALLOWED 1e-5
+
+typedef struct painted {
+    double (*positions)[3];
+    size_t position_capacity;
+    dmm_color *colors;
+    size_t color_capacity;
+    uint32_t *indices;
+    dmm_dictionary vertices;
+} painted;
+
+static dmm_color multiply(dmm_color a, dmm_color b)
+{
+    return (dmm_color){(uint8_t)((a.r * b.r + 127) / 255), (uint8_t)((a.g * b.g + 127) / 255),
+                       (uint8_t)((a.b * b.b + 127) / 255), 255};
+}
+
+static dmm_status paint_vertices(dmm_context *ctx, dmm_export *mesh, painted *copy)
+{
+    copy->indices = dmm_alloc(ctx, mesh->triangle_count, 3 * sizeof *copy->indices);
+    if (!copy->indices) {
+        return dmm_failure(ctx);
+    }
+    for (size_t i = 0; i < 3 * mesh->triangle_count; i++) {
+        const size_t vertex = mesh->indices[i];
+        const uint32_t material = dmm_mesh_triangle_material(mesh->mesh, i / 3);
+        const uint32_t key[2] = {mesh->indices[i], material};
+        const size_t known = copy->vertices.count;
+        DMM_TRY(dmm_dictionary_add(ctx, &copy->vertices, key, sizeof key, &copy->indices[i]));
+        if (copy->indices[i] == known) {
+            DMM_TRY(DMM_RESERVE(ctx, copy->positions, copy->position_capacity, known + 1));
+            DMM_TRY(DMM_RESERVE(ctx, copy->colors, copy->color_capacity, known + 1));
+            memcpy(copy->positions[known], mesh->positions + 3 * vertex, sizeof *copy->positions);
+            const dmm_color color = dmm_mesh_material_color(mesh->mesh, material);
+            copy->colors[known] = mesh->colors ? multiply(color, mesh->colors[vertex]) : color;
+        }
+    }
+    mesh->positions = (const double *)copy->positions;
+    mesh->vertex_count = copy->vertices.count;
+    mesh->indices = copy->indices;
+    mesh->colors = copy->colors;
+    mesh->has_materials = false;
+    dmm_dictionary_release(&copy->vertices);
+    return DMM_OK;
+}
+
+dmm_status dmm_export_mesh(dmm_context *ctx, dmm_output *output, const dmm_mesh *mesh,
+                           dmm_paint paint, dmm_export_fn *write)
+{
+    dmm_export view = {.mesh = mesh,
+                       .colors = dmm_mesh_colors(mesh),
+                       .has_materials = dmm_mesh_material_count(mesh) > 0};
+    view.positions = dmm_mesh_vertices(mesh, &view.vertex_count);
+    view.indices = dmm_mesh_triangles(mesh, &view.triangle_count);
+    if (view.triangle_count == 0) {
+        return DMM_FAIL(ctx, DMM_ERROR_GEOMETRY,
+                        "the model is empty, so it has no surface to write");
+    }
+    if (paint == DMM_PAINT_NONE && (view.colors || view.has_materials)) {
+        dmm_note(ctx, "colours are left out; PLY, OBJ and GLB keep them");
+    } else if (dmm_mesh_texture_count(mesh)) {
+        dmm_note(ctx, "textures are left out");
+    }
+    painted copy = {0};
+    dmm_status status = DMM_OK;
+    if (view.has_materials &&
+        (paint == DMM_PAINT_VERTICES || (paint == DMM_PAINT_EITHER && view.colors))) {
+        status = paint_vertices(ctx, &view, &copy);
+    }
+    if (status == DMM_OK) {
+        status = write(ctx, output, &view);
+    }
+    dmm_dictionary_release(&copy.vertices);
+    free(copy.positions);
+    free(copy.colors);
+    free(copy.indices);
+    return status == DMM_OK ? dmm_output_status(ctx, output) : status;
+}
+
+static bool has_colors(const dmm_scene *scene)
+{
+    bool found = dmm_scene_palette(scene) != NULL;
+    for (size_t i = 0; i < dmm_scene_model_count(scene); i++) {
+        const dmm_grid *grid = dmm_model_grid(dmm_scene_model(scene, i));
+        found |= grid && dmm_grid_max_value(grid) > 1;
+    }
+    return found;
+}
+
+dmm_status dmm_export_scene(dmm_context *ctx, dmm_output *output, const dmm_file_options *options,
+                            const dmm_scene *scene, bool y_up, dmm_paint paint,
+                            dmm_export_fn *write)
+{
+    const dmm_surface_options wanted = {.struct_size = sizeof wanted,
+                                        .uncolored = paint == DMM_PAINT_NONE ||
+                                                     options->keep != DMM_KEEP_ALL,
+                                        .y_up = y_up};
+    dmm_mesh *mesh = NULL;
+    DMM_TRY(dmm_scene_surface(ctx, scene, &wanted, &mesh));
+    if (paint == DMM_PAINT_NONE && has_colors(scene)) {
+        dmm_note(ctx, "colours and labels are left out; PLY, OBJ and GLB keep colours");
+    }
+    const dmm_status status = dmm_export_mesh(ctx, output, mesh, paint, write);
+    dmm_mesh_free(mesh);
+    return status;
+}
+
+static double shortest_edge(const dmm_export *mesh)
+{
+    double shortest = INFINITY;
+    for (size_t i = 0; i < 3 * mesh->triangle_count; i++) {
+        const double *from = mesh->positions + (size_t)3 * mesh->indices[i];
+        const double *to = mesh->positions + (size_t)3 * mesh->indices[i % 3 == 2 ? i - 2 : i + 1];
+        const double length = fabs(to[0] - from[0]) + fabs(to[1] - from[1]) + fabs(to[2] - from[2]);
+        shortest = length > 0 && length < shortest ? length : shortest;
+    }
+    return shortest;
+}
+
+dmm_status dmm_export_origin(dmm_context *ctx, const dmm_export *mesh, double origin[3])
+{
+    double low[3] = {INFINITY, INFINITY, INFINITY};
+    double size = 0;
+    double rounding = 0;
+    for (size_t i = 0; i < 3 * mesh->vertex_count; i++) {
+        const double value = mesh->positions[i];
+        if (fabs(value) > FLT_MAX / 4) {
+            return DMM_FAIL(ctx, DMM_ERROR_LIMIT,
+                            "the coordinates are too large for single precision; write PLY or OBJ");
+        }
+        low[i % 3] = DMM_MIN(low[i % 3], value);
+        rounding = DMM_MAX(rounding, fabs((float)value - value));
+    }
+    for (size_t i = 0; i < 3 * mesh->vertex_count; i++) {
+        size = DMM_MAX(size, mesh->positions[i] - low[i % 3]);
+    }
+    const bool is_harmed = size > 0 && rounding > ROUNDING_ALLOWED * shortest_edge(mesh);
+    /* A round origin is easy to type in again. */
+    const double unit = is_harmed ? pow(10, floor(log10(size))) : 1;
+    for (size_t axis = 0; axis < 3; axis++) {
+        const bool moves = is_harmed && fabs(low[axis]) > FAR_OFF * size;
+        origin[axis] = moves ? floor(low[axis] / unit) * unit : 0;
+    }
+    return DMM_OK;
+}
+
+void dmm_export_doubles(dmm_output *output, const double *values, size_t count, char separator)
+{
+    for (size_t i = 0; i < count; i++) {
+        dmm_number_text number = dmm_double_text(values[i]);
+        number.text[number.length] = separator;
+        dmm_output_write(output, number.text, number.length + (i + 1 < count));
+    }
+}
+
+void dmm_export_line(dmm_output *output, const char *prefix, const uint32_t *values, size_t count)
+{
+    dmm_output_text(output, prefix);
+    for (size_t i = 0; i < count; i++) {
+        char text[sizeof " 4294967295"];
+        size_t start = sizeof text;
+        uint32_t value = values[i];
+        do {
+            text[--start] = (char)('0' + value % 10);
+            value /= 10;
+        } while (value);
+        text[--start] = ' ';
+        dmm_output_write(output, text + start, sizeof text - start);
+    }
+    dmm_output_write(output, "\n", 1);
+}
