@@ -150,16 +150,20 @@ static dmm_status refuse_impostor(dmm_context *ctx, const dmm_input_head *head)
     return DMM_OK;
 }
 
+static dmm_status peek_head(dmm_context *ctx, dmm_input *input, dmm_input_head *head)
+{
+    DMM_TRY(dmm_input_peek(ctx, input, HEAD_SIZE, &head->bytes, &head->size));
+    head->total_size = head->size < HEAD_SIZE ? head->size : dmm_input_size(input);
+    return DMM_OK;
+}
+
 static dmm_status identify_file(dmm_context *ctx, dmm_input *input, const dmm_file_options *options,
                                 const dmm_format **format)
 {
-    dmm_input_head head = {.total_size = dmm_input_size(input)};
-    DMM_TRY(dmm_input_peek(ctx, input, HEAD_SIZE, &head.bytes, &head.size));
+    dmm_input_head head;
+    DMM_TRY(peek_head(ctx, input, &head));
     if (head.size == 0) {
         return DMM_FAIL(ctx, DMM_ERROR_TRUNCATED, "the file is empty");
-    }
-    if (head.size < HEAD_SIZE) {
-        head.total_size = head.size;
     }
     /* Raw voxels can happen to look like anything. */
     const dmm_format *raw = options->dims ? by_name("raw") : NULL;
@@ -246,8 +250,15 @@ const char *dmm_format_of_name(const char *path, size_t *stem_length)
     return format ? format->name : NULL;
 }
 
-const char *dmm_format_of_folder(const char *path)
+const char *dmm_format_of_content(const char *path)
 {
-    const dmm_format *format = by_folder(path);
+    dmm_context ctx = {.max_memory = DMM_DEFAULT_MAX_MEMORY};
+    dmm_input *input = NULL;
+    dmm_input_head head;
+    const dmm_format *format = NULL;
+    if (dmm_input_open(&ctx, path, &input) == DMM_OK && peek_head(&ctx, input, &head) == DMM_OK) {
+        format = dmm_input_is_folder(input) ? by_folder(path) : by_content(&head, path);
+    }
+    dmm_input_close(input);
     return format ? format->name : NULL;
 }

@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 
 typedef struct walk {
@@ -82,7 +83,7 @@ static void visit(const walk *self, char *path)
     }
     if (!S_ISDIR(file.st_mode) || is_link) {
         print_note(path, "passed over: %s", is_link ? "a link, but not to a file" : "not a file");
-    } else if (dmm_format_of_folder(path)) {
+    } else if (dmm_format_of_content(path)) {
         append(self->list, path, self->root_length, true);
         return;
     } else if (!self->avoids || file.st_dev != self->avoided.st_dev ||
@@ -119,15 +120,30 @@ static bool has_header_beside(const char *path, size_t stem_length)
     return found;
 }
 
+/* Datasets are full of notes and sidecars with these extensions. */
+static bool is_common_extension(const char *extension)
+{
+    static const char *const common[] = {".json", ".jsonl", ".xml", ".txt", ".csv", ".tsv"};
+    for (size_t i = 0; i < COUNT_OF(common); i++) {
+        if (strcasecmp(extension, common[i]) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* NULL for a file that is no model by itself, such as the data of a detached NRRD header. */
 static const char *readable_format(const listed_file *file)
 {
     size_t stem_length = 0;
-    const char *name = file->is_folder ? dmm_format_of_folder(file->path)
+    const char *name = file->is_folder ? dmm_format_of_content(file->path)
                                        : dmm_format_of_name(file->path, &stem_length);
     dmm_format_info info = {.struct_size = sizeof info};
     if (!name || !dmm_format_named(name, &info) || !info.reads) {
         return NULL;
+    }
+    if (!file->is_folder && is_common_extension(file->path + stem_length)) {
+        return dmm_format_of_content(file->path);
     }
     return strcmp(name, "raw") == 0 && has_header_beside(file->path, stem_length) ? NULL : name;
 }
@@ -143,7 +159,11 @@ static unsigned char rank(const file_list *list, const listed_file *file)
 {
     const char *format = readable_format(file);
     if (list->from) {
-        return is_format(format, list->from) ? 2 : !file->is_folder && !format;
+        const bool named = is_format(dmm_format_of_name(file->path, NULL), list->from);
+        if (is_format(format, list->from) || (named && !format)) {
+            return 2;
+        }
+        return !file->is_folder && !format;
     }
     if (!format) {
         return 0;
@@ -195,7 +215,7 @@ static void add_tree(file_list *list, const char *root)
 void file_list_add(file_list *list, const char *argument)
 {
     const bool folder = is_folder(argument);
-    const char *format = folder ? dmm_format_of_folder(argument) : NULL;
+    const char *format = folder ? dmm_format_of_content(argument) : NULL;
     if (folder && (!format || (list->from && !is_format(format, list->from)))) {
         add_tree(list, argument);
         return;

@@ -5,6 +5,7 @@
 #define DMM_FORMATS_H
 
 #include <dmm.h>
+#include <dmm/findings.h>
 
 /* Options for reading, writing and converting. Each format takes the ones that concern it. */
 typedef struct dmm_file_options {
@@ -73,8 +74,9 @@ DMM_API bool dmm_format_named(const char *name, dmm_format_info *info);
 /* The format that a file name suggests, or NULL. stem_length, if not NULL, gets the length of the
  * path without that extension and any .gz, .zst or .bz2; it is the whole length without one. */
 DMM_API const char *dmm_format_of_name(const char *path, size_t *stem_length);
-/* The format of a folder that is one model, such as a stack of slices, or NULL. */
-DMM_API const char *dmm_format_of_folder(const char *path);
+/* The format that a file's first bytes prove, or that of a folder which is one model, such as a
+ * stack of slices. NULL where there is none, or the path cannot be read. */
+DMM_API const char *dmm_format_of_content(const char *path);
 
 /* Hands over the file's content. model, region, threshold and keep apply to a scene; geometry comes
  * as it is. */

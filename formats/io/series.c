@@ -8,6 +8,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#define DIGITS "0123456789"
+
 enum { MAX_DIGITS = 8 };
 
 static bool spell(const dmm_series *series, unsigned long number, size_t width, char path[PATH_MAX])
@@ -28,8 +30,13 @@ void dmm_series_add(dmm_series *series, const char *path)
         }
         return;
     }
-    const char *digits = strpbrk(dmm_path_name(path), "0123456789");
-    const size_t digit_count = digits ? strspn(digits, "0123456789") : 0;
+    const char *digits = NULL;
+    size_t digit_count = 0;
+    for (const char *next = dmm_path_name(path); (next = strpbrk(next, DIGITS)) != NULL;
+         next += digit_count) {
+        digits = next;
+        digit_count = strspn(digits, DIGITS);
+    }
     if (digit_count > 0 && digit_count <= MAX_DIGITS) {
         *series = (dmm_series){path, (size_t)(digits - path), digit_count,
                                strtoul(digits, NULL, 10), 1};

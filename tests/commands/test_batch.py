@@ -83,6 +83,14 @@ class Trees(harness.ToolTest):
         self.tool("dmm2vox", "link.vox", "in/a.vox", "-fo", "other", status=2)
         self.assertEqual(self.read("in/a.vox"), model(0))
 
+    def test_sidecars_and_detached_data_are_no_inputs(self):
+        self.write("in/a.json", '{"EchoTime": 0.03}')
+        self.write("in/notes.txt", "Scanned in 2019\n")
+        self.write("in/town.json", models.town(1))
+        self.dmm("convert", "in/a.vox", "-o", "in/detached.nhdr")
+        self.tool("vox2dmm", "in", "-o", "out", "--resolution", 4)
+        self.assertEqual(self.files("out"), [*self.outputs(".dmm"), "detached.dmm", "town.dmm"])
+
     def test_a_stack_of_slices_is_one_model(self):
         self.dmm("convert", "in/a.vox", "--to", "png-stack", "-o", "in/stack")
         self.tool("vox2dmm", "in", "-o", "out")
