@@ -60,8 +60,9 @@ class Info(WithModel):
 
 
 class HostileNames(WithModel):
-    NAMES = [b"\x1b]0;title\x07.vox", b"two\nlines.vox", b"\xc2\x9b31m.vox", b"\xff\xed\xa0\x80.vox",
-             b'q"u,o\\te.vox', b"=1+1.vox", b"@SUM(1).vox", b" +1.vox", "\u202egnp.vox".encode()]
+    NAMES = [b"\x1b]0;title\x07.vox", b"two\nlines.vox", b"\xc2\x9b31m.vox",
+             b"\xff\xed\xa0\x80.vox", b'q"u,o\\te.vox', b"=1+1.vox", b"@SUM(1).vox",
+             b" +1.vox", "\u202egnp.vox".encode()]
 
     def setUp(self):
         super().setUp()

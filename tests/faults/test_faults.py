@@ -129,7 +129,7 @@ class Signals(harness.ToolTest):
 
 class Library(harness.ToolTest):
     def conversions(self):
-        """Pairs of input and output that pass through the readers and writers of single files."""
+        """Pairs of input and output that pass through the formats that can be written."""
         self.write("seed.binvox", models.binvox(4, models.ball(4), "0.25 -1.5 3", "0.5"))
         self.write("scene.vox.gz", gzip.compress(models.vox(
             models.scatter(1), ((2, 2, 2), [(1, 0, 1, 5), (0, 0, 0, 2), (1, 1, 0, 2)]),
@@ -143,11 +143,13 @@ class Library(harness.ToolTest):
         readable = harness.formats("r")
         for name, extension in harness.formats("w").items():
             path = f"{name}_4x4x4_uint8{extension}"
-            if extension and self.dmm("convert", "seed.binvox", "-o", path, status=None).status == 0:
+            if extension:
+                self.dmm("convert", "seed.binvox", "-o", path)
                 yield "seed.binvox", f"a{extension}"
-                if name in readable and self.dmm("convert", path, "--resolution=6", "-o-",
-                                                 status=None).status == 0:
-                    yield path, "a.dmm"
+            else:
+                self.dmm("convert", "seed.binvox", "--to", name, "-o", path)
+            if name in readable:
+                yield path, "a.dmm"
 
     def run_driver(self, mode, source, output, folder, **options):
         """The driver's result, and what it wrote in a new folder."""

@@ -83,7 +83,8 @@ class Examples(harness.ToolTest):
                 options = re.findall(r"^  .... *--([a-z-]+)", self.dmm(name, "-h").text, re.M)
                 self.assertEqual([one for one in options
                                   if not re.search(rf"Fl (Fl |-){one}\b", text)], [])
-        self.assertEqual([name for name in harness.formats("") if f"Cm {name} " not in overview], [])
+        for name in harness.formats(""):
+            self.assertIn(f".It Cm {name} ", overview)
 
 
 harness.main()

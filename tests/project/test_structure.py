@@ -57,7 +57,7 @@ class Layers(harness.ToolTest):
         for library in "libdmm.a", "libdmm-formats.a":
             defined = self.symbols(library, "--defined-only")
             self.assertGreater(len(defined), 50)
-            self.assertEqual({name for name in defined if not name.startswith(("dmm_", "__"))}, set())
+            self.assertEqual([name for name in defined if not name.startswith(("dmm_", "__"))], [])
             self.assertEqual(self.symbols(library, "-u") & forbidden, set())
 
 
