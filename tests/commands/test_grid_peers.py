@@ -75,7 +75,8 @@ class Peers(harness.ToolTest):
             array = self.array(kind)
             self.numpy.save("a.npy", array)
             self.convert("a.npy", name)
-            self.tool(unu, "save", "-i", name, "-f", "nrrd", "-e", encoding, "-en", "big",
+            endian = "little" if encoding == "ascii" else "big"  # Teem swaps even what it prints
+            self.tool(unu, "save", "-i", name, "-f", "nrrd", "-e", encoding, "-en", endian,
                       "-o", f"teem-{name}")
             self.convert(f"teem-{name}", "a.dmm", f"back-{name}")
             self.tool(unu, "save", "-i", f"back-{name}", "-f", "nrrd", "-e", "raw", "-en", "little",
