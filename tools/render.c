@@ -13,16 +13,36 @@ static dmm_status render_scene(session *s, dmm_scene *scene, void *options)
     return status;
 }
 
+/* Stands the scene on that axis, then turns it anticlockwise as seen from above. */
+static dmm_orientation pose_of(int top, int quarter_turns)
+{
+    static const dmm_orientation standing[3] = {{{2, 1, 0}, {true, false, false}},
+                                                {{0, 2, 1}, {false, true, false}},
+                                                {{0, 1, 2}, {false, false, false}}};
+    dmm_orientation pose = standing[top];
+    for (int turn = 0; turn < quarter_turns; turn++) {
+        pose = (dmm_orientation){{pose.from[1], pose.from[0], pose.from[2]},
+                                 {!pose.flip[1], pose.flip[0], pose.flip[2]}};
+    }
+    return pose;
+}
+
 static int run(session *s)
 {
     dmm_render_options chosen = {.struct_size = sizeof chosen};
+    int top = 2;
+    int quarter_turns = 0;
     const option options[] = {{"view", "iso|reliefs", "the model, or its six reliefs (default iso)",
                                parse_choice, .target = &chosen.view},
                               {"pixels", "N", "the longer side of the picture, or of one relief",
                                parse_count, .target = &chosen.side},
-                              {0}};
+                              {"turn", "0|90|180|270", "iso: turn the scene anticlockwise", parse_choice, .target = &quarter_turns},
+        {"top", "x|y|z", "iso: the axis that points up (default z)", parse_choice, .target = &top},
+        {0}};
     parse_arguments(s, options, 1, 1);
     require_extension(s, ".png", "a picture");
+    const dmm_orientation pose = pose_of(top, quarter_turns);
+    chosen.pose = &pose;
     chosen.first_model = s->options.model != NULL ? *s->options.model : 0;
     return with_scene(s, render_scene, &chosen);
 }

@@ -72,6 +72,16 @@ static void write_box(dmm_output *page, const dmm_size_figures *sizes)
     dmm_output_printf(page, "%u&times;%u&times;%u", sides[0], sides[1], sides[2]);
 }
 
+/* The whole path shows on hovering. */
+static void write_name(dmm_output *page, const char *element, const char *path)
+{
+    dmm_output_printf(page, "<%s title=\"", element);
+    dmm_html_text(page, path);
+    dmm_output_text(page, "\">");
+    dmm_html_text(page, *dmm_path_name(path) != '\0' ? dmm_path_name(path) : path);
+    dmm_output_printf(page, "</%s>", element);
+}
+
 static void write_summary(dmm_output *page, const dmm_report *report)
 {
     const dmm_size_figures *sizes = &report->total.sizes;
@@ -86,7 +96,7 @@ static void write_summary(dmm_output *page, const dmm_report *report)
         page,
         "<div class=\"row tiles\">\n"
         "<div class=\"card\"><b>%s</b><small>as .dmm, all layers</small></div>\n"
-        "<div class=\"card\"><b>%s&times;</b><small>a 1-bit grid against the .dmm</small></div>\n"
+        "<div class=\"card\"><b>%s&times;</b><small>1-bit grid size &divide; .dmm size</small></div>\n"
         "<div class=\"card\"><b>%s</b><small>bits a filled voxel in the .dmm</small></div>\n"
         "<div class=\"card\"><b>+%s%%</b><small>voxels in the hull of the reliefs</small></div>\n"
         "</div>\n",
@@ -134,7 +144,7 @@ static void write_charts(dmm_output *page, const dmm_report *report)
     open_card(page, "Break-even for a cube of side N",
               "For any box, reliefs of m bits an entry beat a byte grid when "
               "m&nbsp;&lt;&nbsp;4XYZ&nbsp;/&nbsp;(XY&nbsp;+&nbsp;YZ&nbsp;+&nbsp;ZX). With whole "
-              "bits, packed reliefs beat a 1-bit grid at N&nbsp;=&nbsp;31 and from 37 on.");
+              "bits, packed reliefs beat a bit grid at N&nbsp;=&nbsp;31 and from 37 on.");
     write_conditions(page);
     dmm_output_text(page, "</section>\n</div>\n");
 }
@@ -147,12 +157,9 @@ static void write_file(dmm_output *page, const dmm_report *report, const dmm_rep
         dmm_html_base64(page, file->thumbnail.data, file->thumbnail.size);
         dmm_output_text(page, "\">");
     }
-    const char *name = *dmm_path_name(file->path) != '\0' ? dmm_path_name(file->path) : file->path;
-    dmm_output_text(page, "\n<div><h3 title=\"");
-    dmm_html_text(page, file->path);
-    dmm_output_text(page, "\">");
-    dmm_html_text(page, name);
-    dmm_output_text(page, "</h3><small>");
+    dmm_output_text(page, "\n<div>");
+    write_name(page, "h3", file->path);
+    dmm_output_text(page, "<small>");
     const dmm_size_figures *sizes = &file->total.sizes;
     if (file->total.row.model == 1) {
         write_box(page, &report->lines[file->first_line].sizes);
@@ -196,9 +203,9 @@ static void write_models(dmm_output *page, const dmm_report *report)
     dmm_output_text(page, "</tr></thead><tbody>\n");
     for (size_t i = 0; i < report->total.row.model; i++) {
         const dmm_report_line *line = &report->lines[i];
-        dmm_output_text(page, "<tr><th>");
-        dmm_html_text(page, line->row.file);
-        dmm_output_printf(page, "</th><td>%zu</td><td>", line->row.model);
+        dmm_output_text(page, "<tr>");
+        write_name(page, "th", line->row.file);
+        dmm_output_printf(page, "<td>%zu</td><td>", line->row.model);
         write_box(page, &line->sizes);
         dmm_output_printf(page, "</td><td>%s</td>",
                           dmm_html_decimal(line->sizes.break_even_bits).text);

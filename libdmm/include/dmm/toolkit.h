@@ -150,6 +150,7 @@ typedef struct dmm_render_options {
     dmm_view view;
     uint32_t side; /* the longest, in pixels, of the picture or of one relief; default: to suit */
     size_t first_model; /* the number that a sheet gives to the first model */
+    const dmm_orientation *pose; /* turns the scene for the isometric view */
 } dmm_render_options;
 
 typedef struct dmm_picture {

@@ -244,9 +244,27 @@ static dmm_status draw_scene(dmm_context *ctx, iso_job *job, uint32_t side, dmm_
     return dmm_stage_shade(ctx, stage, picture);
 }
 
-static dmm_status render(dmm_context *ctx, iso_job *job, uint32_t side, dmm_picture *picture)
+static dmm_instance posed(const dmm_scene *scene, const dmm_instance *instance, const dmm_orientation *pose)
 {
+    const uint32_t *size = dmm_model_size(dmm_scene_model(scene, instance->model));
+    dmm_instance turned = {.model = instance->model};
+    for (int axis = 0; axis < 3; axis++) {
+        const int from = pose->from[axis];
+        const uint8_t in_model = instance->orientation.from[from];
+        turned.orientation.from[axis] = in_model;
+        turned.orientation.flip[axis] = instance->orientation.flip[from] != pose->flip[axis];
+        turned.min[axis] = pose->flip[axis] ? -instance->min[from] - size[in_model] : instance->min[from];
+    }
+    return turned;
+}
+
+static dmm_status render(dmm_context *ctx, iso_job *job, const dmm_render_options *options, dmm_picture *picture)
+{
+    uint32_t side = options->side;
     DMM_TRY(dmm_scene_instances(ctx, job->scene, &job->instances, &job->instance_count));
+    for (size_t i = 0; options->pose != NULL && i < job->instance_count; i++) {
+        job->instances[i] = posed(job->scene, &job->instances[i], options->pose);
+    }
     if (job->instance_count > 0) {
         find_spacing(job);
         DMM_TRY(walk_scene(ctx, job, measure_facet));
@@ -264,7 +282,7 @@ static dmm_status render(dmm_context *ctx, iso_job *job, uint32_t side, dmm_pict
                       picture);
 }
 
-dmm_status dmm_render_isometric(dmm_context *ctx, const dmm_scene *scene, uint32_t side,
+dmm_status dmm_render_isometric(dmm_context *ctx, const dmm_scene *scene, const dmm_render_options *options,
                                 dmm_picture *picture)
 {
     const bounds nothing = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
@@ -276,7 +294,7 @@ dmm_status dmm_render_isometric(dmm_context *ctx, const dmm_scene *scene, uint32
         .in_sun = nothing,
         .in_scene = nothing,
     };
-    const dmm_status status = render(ctx, &job, side, picture);
+    const dmm_status status = render(ctx, &job, options, picture);
     free(job.instances);
     free(job.stage.camera.nearness);
     free(job.stage.camera.surfaces);

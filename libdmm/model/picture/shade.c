@@ -20,7 +20,7 @@ static const double NEAREST_PROBE = 0.006;
 static const double FARTHEST_PROBE = 0.09;
 static const double PENUMBRA = 0.006;
 static const double GROUND_PENUMBRA = 0.016;
-static const double GROUND_FADE = 0.07;
+static const double GROUND_FADE = 0.11;
 
 /* By the axis of the normal, then by channel: the sky is a little blue and the sun a little warm.
  */
@@ -44,6 +44,7 @@ typedef struct shader {
     double side;      /* the longer one, in samples */
     double scale;     /* samples a unit of the scene */
     float edge_shade; /* how much the lines between voxels darken */
+    float shadow_falloff; /* on the ground, with the distance from what casts it */
     probe sky[3][SKY_PROBES];
     float sun[DMM_GROUND + 1][SUN_PROBES][3];
 } shader;
@@ -156,14 +157,17 @@ static float open_sun(const shader *job, const sample *here)
     for (int row = 0; row < 3; row++) {
         from[row] = (float)dmm_affine_row(&job->to_sun, row, here->at);
     }
-    int shadowed = 0;
+    const float falloff = here->surface.axis == DMM_GROUND ? job->shadow_falloff : 0;
+    float shadowed = 0;
     for (int i = here->index; i < SUN_PROBES; i += here->count) {
         const float *step = job->sun[here->surface.axis][i];
-        shadowed +=
-            nearness_at(&job->stage->sun, (int)(from[DMM_RIGHT] + step[DMM_RIGHT]),
-                        (int)(from[DMM_DOWN] + step[DMM_DOWN])) > from[DMM_NEAR] + step[DMM_NEAR];
+        const float lead = nearness_at(&job->stage->sun, (int)(from[DMM_RIGHT] + step[DMM_RIGHT]),
+                                (int)(from[DMM_DOWN] + step[DMM_DOWN])) - from[DMM_NEAR] - step[DMM_NEAR];
+        if (lead > 0) {
+            shadowed += DMM_MAX(1 - lead * falloff, 0);
+        }
     }
-    return 1 - (float)(shadowed * here->count) / SUN_PROBES;
+    return 1 - shadowed * (float)here->count / SUN_PROBES;
 }
 
 static bool lies_on_edge(const shader *job, const sample *here)
@@ -273,6 +277,7 @@ dmm_status dmm_stage_shade(dmm_context *ctx, const dmm_stage *stage, dmm_picture
     const double thinnest = fmin(stage->spacing[0], fmin(stage->spacing[1], stage->spacing[2]));
     const double voxel_pixels = thinnest * job.scale / stage->supersampling;
     job.edge_shade = (float)fmin((voxel_pixels - 8) * 0.008, 0.16);
+    job.shadow_falloff = 1 / (float)DMM_MAX(stage->sun.width, stage->sun.height);
     place_sky_probes(&job);
     place_sun_probes(&job);
     return dmm_parallel_for(ctx, "shading", (picture->height + BAND_ROWS - 1) / BAND_ROWS,
