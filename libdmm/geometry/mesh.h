@@ -36,7 +36,7 @@ struct dmm_mesh {
     dmm_vec *vertices;
     dmm_color *colors; /* one a vertex, or NULL */
     size_t vertex_count;
-    dmm_triangle *triangles;
+    dmm_triangle *triangles;  /* a polygon's first starts at the polygon's first corner */
     uint32_t *polygons;       /* the source polygon of each triangle, counted from 0 */
     dmm_triangle_look *looks; /* one a triangle, or NULL */
     size_t triangle_count;

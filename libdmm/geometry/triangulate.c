@@ -140,6 +140,19 @@ static bool is_small_and_warped(const face *f)
     return high - low > WARP_LIMIT * width;
 }
 
+static void lead_with_first_corner(dmm_triangle *triangles, size_t count)
+{
+    for (size_t i = 0; i < 3 * count; i++) {
+        const dmm_triangle found = triangles[i / 3];
+        if (found.corner[i % 3] == 0) {
+            triangles[i / 3] = triangles[0];
+            triangles[0] =
+                (dmm_triangle){{0, found.corner[(i + 1) % 3], found.corner[(i + 2) % 3]}};
+            return;
+        }
+    }
+}
+
 static dmm_status split_face(dmm_context *ctx, face *f, dmm_triangle *triangles, size_t *count)
 {
     f->normal = outer_normal(f);
@@ -210,6 +223,7 @@ dmm_status dmm_triangulate(dmm_context *ctx, const dmm_vec *vertices, const dmm_
     if (f.ring_count > 0 && f.ring_sizes[0] >= 3) {
         status = split_face(ctx, &f, triangles, count);
         *count = status == DMM_OK ? restore_places(&f, triangles, *count) : 0;
+        lead_with_first_corner(triangles, *count);
     }
     if (scratch != on_stack) {
         free(scratch);

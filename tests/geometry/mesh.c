@@ -1,4 +1,4 @@
-/* The mesh builder and polygon triangulation. */
+/* The mesh builder, polygon triangulation and surface extraction. */
 #include "tests/support/shapes.h"
 #include "tests/support/support.h"
 
@@ -89,6 +89,7 @@ static void assert_tiled(drawing *d, size_t edges)
     }
     ck_assert_double_eq_tol(area, drawn_area(d), 1e-7 * area);
     ck_assert_double_gt(smallest, 1e-8);
+    ck_assert_uint_eq(d->mesh->triangles[0].corner[0], 0);
     ck_assert_uint_eq(test_open_edges(d->mesh), edges);
     dmm_mesh_free(d->mesh);
 }
@@ -120,6 +121,17 @@ START_TEST(a_valid_fan_is_kept)
     for (uint32_t i = 0; i < 4; i++) {
         ck_assert_mem_eq(d.mesh->triangles[i].corner, ((uint32_t[]){0, i + 1, i + 2}), 12);
     }
+    dmm_mesh_free(d.mesh);
+}
+END_TEST
+
+START_TEST(a_concave_quad_is_fanned_only_when_it_is_warped)
+{
+    drawing d = start_drawing(false);
+    draw_all(&d, (const double[][2]){{0, 0}, {2, 1}, {4, 0}, {2, 4}}, 4);
+    d.mesh->vertices[1].z = _i ? 1 : 0.01;
+    triangulate(&d);
+    ck_assert_uint_eq(d.mesh->triangles[0].corner[2], _i ? 2 : 3);
     dmm_mesh_free(d.mesh);
 }
 END_TEST
@@ -268,6 +280,99 @@ START_TEST(short_rings_are_counted_and_bad_input_is_refused)
 }
 END_TEST
 
+static dmm_scene *scene_of(const uint32_t size[3], const uint8_t *values, dmm_model **model)
+{
+    dmm_scene *scene = NULL;
+    dmm_grid *grid = NULL;
+    ASSERT_OK(dmm_scene_new(test_ctx, &scene));
+    ASSERT_OK(dmm_grid_from_bytes(test_ctx, size, values, &grid));
+    ASSERT_OK(dmm_scene_add_grid(test_ctx, scene, grid, model));
+    return scene;
+}
+
+/* The area of each value's bare faces, voxel by voxel. */
+static void count_bare_faces(const dmm_grid *grid, double *areas)
+{
+    const uint32_t *size = dmm_grid_size(grid);
+    for (uint32_t i = 0; i < 6 * size[0] * size[1] * size[2]; i++) {
+        uint32_t at[3] = {i / 6 % size[0], i / 6 / size[0] % size[1], i / 6 / size[0] / size[1]};
+        const uint16_t value = dmm_grid_get(grid, at[0], at[1], at[2]);
+        at[i % 3] += i % 6 < 3 ? 1 : UINT32_MAX;
+        areas[value] += dmm_grid_get(grid, at[0], at[1], at[2]) == 0;
+    }
+}
+
+static void assert_colored_areas(const dmm_scene *scene, const dmm_model *model,
+                                 const dmm_mesh *mesh, double face_area)
+{
+    double smallest = INFINITY;
+    double wanted[4] = {0};
+    count_bare_faces(dmm_model_grid(model), wanted);
+    for (uint16_t value = 1; value < 4; value++) {
+        const dmm_color color = dmm_scene_color(scene, model, value);
+        double area = 0;
+        for (size_t i = 0; i < mesh->triangle_count; i++) {
+            const uint32_t *corner = mesh->triangles[i].corner;
+            const double part = area_of(mesh->vertices[corner[0]], mesh->vertices[corner[1]],
+                                        mesh->vertices[corner[2]]);
+            const dmm_color own =
+                dmm_mesh_material_color(mesh, dmm_mesh_triangle_material(mesh, i));
+            area += memcmp(&own, &color, sizeof own) == 0 ? part : 0;
+            smallest = fmin(smallest, part);
+        }
+        ck_assert_double_eq_tol(area / face_area, wanted[value], 1e-5);
+    }
+    ck_assert_double_gt(smallest, 0.49 * face_area);
+}
+
+START_TEST(random_models_give_closed_surfaces_of_their_volume)
+{
+    dmm_random random = {(uint64_t)_i};
+    const uint32_t size[3] = {3 + dmm_random_below(&random, 7), 1 + dmm_random_below(&random, 8),
+                              6};
+    uint8_t values[9 * 8 * 6];
+    for (size_t i = 0; i < sizeof values; i++) {
+        const bool changes = i == 0 || dmm_random_below(&random, 1 + (uint32_t)_i) == 0;
+        values[i] = changes ? (uint8_t)dmm_random_below(&random, 4) : values[i - 1];
+    }
+    dmm_model *model = NULL;
+    dmm_scene *scene = scene_of(size, values, &model);
+    const double mirror = _i % 2 ? -1 : 1;
+    dmm_model_set_placement(
+        model, &(dmm_placement){{500000, 5400000, 10},
+                                {{0.3, 0.4, 0}, {-0.4, 0.3, 0}, {0, 0, 0.5 * mirror}}});
+    dmm_mesh *mesh = NULL;
+    ASSERT_OK(dmm_scene_surface(test_ctx, scene, NULL, &mesh));
+    ck_assert_uint_eq(test_open_edges(mesh), 0);
+    ck_assert_double_eq_tol(test_signed_volume(mesh),
+                            (double)dmm_grid_count(dmm_model_grid(model)) / 8, 1e-6);
+    assert_colored_areas(scene, model, mesh, 0.25);
+    dmm_mesh_free(mesh);
+    dmm_scene_free(scene);
+}
+END_TEST
+
+START_TEST(an_uncolored_block_merges_into_twelve_triangles_and_stands_on_y)
+{
+    uint8_t values[3 * 4 * 5];
+    for (size_t i = 0; i < sizeof values; i++) {
+        values[i] = (uint8_t)(1 + i);
+    }
+    dmm_scene *scene = scene_of((uint32_t[]){3, 4, 5}, values, NULL);
+    const dmm_surface_options options = {sizeof options, .uncolored = true, .y_up = true};
+    dmm_mesh *mesh = NULL;
+    ASSERT_OK(dmm_scene_surface(test_ctx, scene, &options, &mesh));
+    ck_assert_uint_eq(mesh->triangle_count, 12);
+    ck_assert_uint_eq(mesh->vertex_count, 8);
+    ck_assert_double_eq(test_signed_volume(mesh), 60);
+    for (size_t i = 0; i < 8; i++) {
+        ck_assert(mesh->vertices[i].y == 0 || mesh->vertices[i].y == 5);
+    }
+    dmm_mesh_free(mesh);
+    dmm_scene_free(scene);
+}
+END_TEST
+
 int main(void)
 {
     TCase *tests = test_case_new("mesh");
@@ -280,5 +385,8 @@ int main(void)
     tcase_add_loop_test(tests, huge_combs_and_spirals_are_tiled, 0, 2);
     tcase_add_test(tests, tangled_rings_keep_their_edges);
     tcase_add_test(tests, short_rings_are_counted_and_bad_input_is_refused);
+    tcase_add_loop_test(tests, a_concave_quad_is_fanned_only_when_it_is_warped, 0, 2);
+    tcase_add_loop_test(tests, random_models_give_closed_surfaces_of_their_volume, 0, 24);
+    tcase_add_test(tests, an_uncolored_block_merges_into_twelve_triangles_and_stands_on_y);
     return test_run("mesh", &tests, 1);
 }
