@@ -1,4 +1,4 @@
-/* Steuer, Machl, Sindram, Liebel and Kolbe, "Voluminator 2.0": volumes of broken buildings from
+/* Sindram, Machl, Steuer, Pueltz and Kolbe, "Voluminator 2.0": volumes of broken buildings from
  * voxels. Each function takes the mesh's unmended skin, and may move its vertices. */
 #ifndef DMM_GEOMETRY_VOLUMINATOR_H
 #define DMM_GEOMETRY_VOLUMINATOR_H

@@ -1,0 +1,96 @@
+"""dmm volume, and meshes through the voxelizer."""
+import csv
+import json
+import pathlib
+import runpy
+
+import harness
+
+SHED = 30  # 4 x 3 x 2, under a gable 1 high
+HOUSE = 27 * SHED
+
+
+class Volume(harness.ToolTest):
+    def setUp(self):
+        super().setUp()
+        runpy.run_path(str(harness.SOURCE / "tests/samples/solids.py"))
+
+    def test_an_open_mesh_is_capped_and_its_defects_named(self):
+        self.write("worse.obj", self.read("shed.obj") + b"f 1 2 6 5\nf 1 1 2\n")
+        [row] = self.rows("volume", "worse.obj")
+        self.assertAlmostEqual(row["volume"], SHED, 9)
+        self.assertEqual([row[key] for key in ("object", "method", "closed", "error_bound")],
+                         [None, "capped", False, None])
+        self.assertEqual({key: count for key, count in row["defects"].items() if count},
+                         {"holes": 1, "hole_area": 12, "duplicate_faces": 1, "degenerate_faces": 1})
+        self.assertIn("1 hole of area 12, 1 duplicate, 1 degenerate",
+                      self.dmm("volume", "worse.obj").text)
+
+    def test_exact_refuses_an_open_file_but_not_an_open_building(self):
+        self.fails("dmm", "volume", "shed.obj", "--method", "exact", saying=("shed.obj", "open"))
+        rows = {row["object"]: row
+                for row in self.rows("volume", "town.city.json", "--method", "exact")}
+        self.assertAlmostEqual(rows["mill"]["volume"], HOUSE, 5)
+        self.assertIsNone(rows["barn"]["volume"])
+        self.assertIn("open", rows["barn"]["reason"])
+
+    def test_voxel_methods_keep_within_their_bound(self):
+        for method in ("vote", "octree"):
+            for row in self.rows("volume", "town.city.json", "--method", method,
+                                 "--voxel-size", 0.25):
+                self.assertEqual(row["method"], method)
+                self.assertLess(abs(row["volume"] - HOUSE), 0.02 * HOUSE)
+                self.assertLess(0.02 * HOUSE, row["error_bound"])
+        self.fails("dmm", "volume", "shed.obj", "--method", "cubes", saying="point clouds")
+
+    def test_a_bad_building_or_file_does_not_stop_the_rest(self):
+        town = json.loads(self.read("town.city.json"))
+        town["CityObjects"]["mill"]["geometry"][0]["boundaries"][0][0][0] = 999
+        self.write("town.city.json", json.dumps(town))
+        rows = {row["object"]: row for row in self.rows("volume", "town.city.json")}
+        self.assertIsNone(rows["mill"]["volume"])
+        self.assertTrue(rows["mill"]["reason"])
+        self.assertAlmostEqual(rows["barn"]["volume"], HOUSE, 5)
+        rows = self.rows("volume", "absent.obj", "shed.obj", status=2)
+        self.assertEqual([row["file"] for row in rows], ["shed.obj"])
+
+    def test_a_model_is_its_voxels_in_world_units(self):
+        self.write("a_2x2x1_uint8.raw", bytes([1, 0, 7, 7]))
+        text = self.dmm("volume", "a_2x2x1_uint8.raw", "shed.obj", "--csv", "--voxel-size", 2).text
+        self.assertEqual([(round(float(row["volume"]), 9), row["method"], row["defects.holes"])
+                          for row in csv.DictReader(text.splitlines())],
+                         [(24, "voxels", "0"), (SHED, "capped", "1")])
+        self.dmm("convert", "town.city.json", "-o", "town.dmm", "--voxel-size", 0.125)
+        rows = self.rows("volume", "town.dmm")
+        self.assertEqual(sorted(row["object"] for row in rows), ["barn", "mill"])
+        for row in rows:
+            self.assertAlmostEqual(row["volume"], HOUSE, delta=0.005 * HOUSE)
+
+    def test_an_obj_stands_upright_and_says_that_it_was_closed(self):
+        result = self.tool("vox2dmm", "shed.obj", "--resolution", 40)
+        self.assertIn("1 hole", result.stderr)
+        self.assertEqual(self.rows("info", "shed.dmm")[0]["models"][0]["size"], [40, 30, 30])
+
+    def test_a_sheet_has_no_volume_and_no_solid(self):
+        self.write("sheet.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
+        [row] = self.rows("volume", "sheet.obj")
+        self.assertEqual((row["volume"], row["closed"]), (None, False))
+        self.fails("vox2dmm", "sheet.obj", saying="--fill surface")
+
+    def test_the_corpus_matches_its_references(self):
+        [table] = harness.corpus("volumes.tsv")
+        shares = {"closed": 1e-6, "closed-after-weld": 1e-3, "overlapping": 5e-3, "holes": 1e-2}
+        references = [row for row in csv.DictReader(table.read_text().splitlines(), delimiter="\t")
+                      if row["volume"]]
+        files = {str(harness.CORPUS / row["file"]) for row in references}
+        found = {(pathlib.Path(row["file"]), row["object"] or ""): row["volume"]
+                 for row in self.rows("volume", *sorted(files))}
+        for row in references:
+            with self.subTest(file=row["file"], object=row["object"]):
+                truth = float(row["volume"])
+                share = 5e-3 if row["object"] else shares[row["state"]]
+                self.assertAlmostEqual(found[harness.CORPUS / row["file"], row["object"]], truth,
+                                       delta=share * truth)
+
+
+harness.main()
