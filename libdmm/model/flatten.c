@@ -249,7 +249,8 @@ static void note_losses(dmm_context *ctx, const flattening *job, const dmm_scene
     }
     const uint64_t shown = dmm_grid_count(dmm_model_grid(dmm_scene_model(flat, 0)));
     if (voxels > shown) {
-        dmm_note(ctx, "dropped %" PRIu64 " voxels where instances overlap", voxels - shown);
+        dmm_note(ctx, "dropped %" PRIu64 " voxel%s where instances overlap", voxels - shown,
+                 voxels - shown == 1 ? "" : "s");
     }
     if (layout->omitted.hidden) {
         dmm_note(ctx, "left out %zu hidden instance%s", layout->omitted.hidden,

@@ -51,7 +51,7 @@ def island(x, y, z):
     reach = (abs(x) ** 4 + abs(y) ** 4) ** 0.25 + wobble
     if abs(x) < 3 and -47 < y < -33 and z == GROUND - 2:
         return "beam" if abs(x) > 2 or y % 3 < 1 else "wood"
-    if 2 < abs(x) < 3 and -47 < y < -33 and y % 4 < 1:
+    if 2 < abs(x) < 3 and -47 < y < -37 and y % 4 < 1:
         return "beam"
     if reach > 39:
         return None if z > 3 else "shallows" if reach < 42 else "water"
@@ -111,7 +111,7 @@ def keep(x, y, z):
         return "window" if out > 8 and along in (0, 5) and z % 7 > 3 and z > 7 else masonry(z)
     if z == 24:
         return "trim"
-    if z < 27 and out == 10:
+    if 24 < z < 27 and out == 10:
         return "stone" if z == 25 or along % 4 in (1, 2) else None
     if 24 < z < 36 and out < 6:
         return "window" if out == 5 and along == 2 and 29 < z < 33 else masonry(z)
