@@ -2,6 +2,8 @@
 
 #include "libdmm/base/memory.h"
 
+#include <inttypes.h>
+
 dmm_status dmm_cloud_new(dmm_context *ctx, dmm_cloud **cloud)
 {
     *cloud = dmm_alloc_zeroed(ctx, 1, sizeof **cloud);
@@ -68,6 +70,19 @@ dmm_status dmm_cloud_add_points(dmm_context *ctx, dmm_cloud *cloud, const double
             cloud->colors[cloud->count] = colors[i];
         }
         cloud->count++;
+    }
+    return DMM_OK;
+}
+
+dmm_status dmm_cloud_check(dmm_context *ctx, const dmm_cloud *cloud)
+{
+    if (cloud->count == 0) {
+        return DMM_FAIL(ctx, DMM_ERROR_GEOMETRY, "the cloud has no points%s",
+                        cloud->dropped ? " but ones that are NaN or infinite" : "");
+    }
+    if (cloud->dropped) {
+        dmm_note(ctx, "dropped %" PRIu64 " %s with NaN or infinite coordinates", cloud->dropped,
+                 cloud->dropped == 1 ? "point" : "points");
     }
     return DMM_OK;
 }

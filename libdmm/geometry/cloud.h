@@ -17,4 +17,7 @@ struct dmm_cloud {
     size_t color_capacity;
 };
 
+/* Before work on a cloud: refuses an empty one, and notes the points that were dropped. */
+dmm_status dmm_cloud_check(dmm_context *ctx, const dmm_cloud *cloud);
+
 #endif
