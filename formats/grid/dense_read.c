@@ -8,7 +8,9 @@
 #include <inttypes.h>
 
 enum {
-    CHUNK_BYTES = 16 << 20,
+    /* Threads start anew for each chunk. A file's is mapped, but a stream's is copied. */
+    FILE_CHUNK_BYTES = 64 << 20,
+    STREAM_CHUNK_BYTES = 8 << 20,
     TASK_BYTES = 1 << 20,
     MAX_ROW_BYTES = 64 << 20,
     LEAST_STREAMED_VOXELS = 1 << 25,
@@ -75,6 +77,18 @@ static const uint8_t *row_elements(const dense_job *job, uint64_t row, uint32_t 
     return room;
 }
 
+/* The processor's own prefetching stops at the end of each page. */
+static void prefetch_after(const dense_job *job, uint64_t row)
+{
+    enum { DISTANCE = 4096, CACHE_LINE = 64 };
+    const uint64_t row_bytes = job->row_bits / 8;
+    const uint64_t start = (row - job->first_row) * row_bytes + DMM_MAX(row_bytes, DISTANCE);
+    const uint64_t end = DMM_MIN(start + row_bytes, (job->end_row - job->first_row) * row_bytes);
+    for (uint64_t at = start; at < end; at += CACHE_LINE) {
+        __builtin_prefetch(job->chunk + at);
+    }
+}
+
 static dmm_status decode_rows(dmm_context *ctx, void *user, size_t item, unsigned worker)
 {
     (void)worker;
@@ -91,6 +105,7 @@ static dmm_status decode_rows(dmm_context *ctx, void *user, size_t item, unsigne
         uint32_t y = (uint32_t)(row % job->size[1]);
         uint32_t z = (uint32_t)(row / job->size[1]);
         for (; status == DMM_OK && row < end; row++) {
+            prefetch_after(job, row);
             status = dmm_row_decode(ctx, &decoder, row_elements(job, row, i, room), &target->labels,
                                     target->grid, y, z);
             if (++y == job->size[1]) {
@@ -150,7 +165,9 @@ static dmm_status read_slices(dmm_context *ctx, dense_job *job, uint32_t height)
     }
     /* Eight rows of packed bits end on a byte. */
     const uint64_t step = job->array->packed_bits ? 8 : 1;
-    const uint64_t chunk_bits = 8 * DMM_MIN(CHUNK_BYTES, ctx->max_memory / 8);
+    const uint64_t chunk_bytes =
+        dmm_input_size(job->input) == DMM_UNKNOWN_SIZE ? STREAM_CHUNK_BYTES : FILE_CHUNK_BYTES;
+    const uint64_t chunk_bits = 8 * DMM_MIN(chunk_bytes, ctx->max_memory / 8);
     const uint64_t chunk_rows = DMM_MAX(chunk_bits / job->row_bits / step, 1) * step;
     const uint64_t slices = UINT64_C(8) * TASK_BYTES / (job->row_bits * job->size[1]);
     job->rows_per_task = DMM_MAX(slices, 1) * job->size[1];

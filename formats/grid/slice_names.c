@@ -61,7 +61,7 @@ bool dmm_is_slice_folder(const char *path)
     }
     closedir(folder);
     return plausible && slices > 0 && (companions < slices || companions <= 2) &&
-           !(slices == RELIEF_IMAGES && relief_names == RELIEF_IMAGES);
+           !(relief_names == slices && slices > RELIEF_IMAGES / 2);
 }
 
 static int compare_names(const void *left, const void *right)
