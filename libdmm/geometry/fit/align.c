@@ -6,7 +6,7 @@
 #include "libdmm/geometry/fit/net.h"
 #include "libdmm/geometry/pca.h"
 
-enum { TRIAL_POINTS = 3000, TRIAL_AROUND = 10, TRIAL_MAX_ALONG = 32 };
+enum { TRIAL_POINTS = 3000, TRIAL_AROUND = 6, TRIAL_MAX_ALONG = 20 };
 
 typedef struct search {
     const dmm_limb *scan;
@@ -65,6 +65,9 @@ static dmm_status try_spine(dmm_context *ctx, search *hunt, const dmm_spine *spi
 {
     dmm_template tube;
     DMM_TRY(dmm_template_init(ctx, spine, hunt->points, &tube));
+    if (dmm_spine_curvature(spine) * tube.radius > 0.95) {
+        return DMM_OK; /* its rays would cross */
+    }
     const dmm_net_layout layout = {
         3, dmm_breaks_even(TRIAL_AROUND),
         dmm_breaks_even(dmm_fit_square_rings(&tube, TRIAL_AROUND, TRIAL_MAX_ALONG))};
@@ -82,9 +85,9 @@ static dmm_status try_spine(dmm_context *ctx, search *hunt, const dmm_spine *spi
 /* Tries the spine nearly straight, and then ever freer to bend. */
 static dmm_status try_bending(dmm_context *ctx, search *hunt, dmm_spine *spine)
 {
-    static const double stiffnesses[] = {30, 1.2, 0.6};
-    for (size_t i = 0; i < DMM_COUNT_OF(stiffnesses); i++) {
-        DMM_TRY(dmm_spine_centre(ctx, spine, hunt->points, stiffnesses[i]));
+    static const dmm_spine_manner manners[] = {{30, false}, {1.2, false}, {0.6, false}, {0.7, true}};
+    for (size_t i = 0; i < DMM_COUNT_OF(manners); i++) {
+        DMM_TRY(dmm_spine_centre(ctx, spine, hunt->points, manners[i]));
         DMM_TRY(try_spine(ctx, hunt, spine));
     }
     return DMM_OK;

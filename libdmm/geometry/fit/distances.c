@@ -44,7 +44,7 @@ static dmm_status measure_points(dmm_context *ctx, void *user, size_t task, unsi
             within_span(around, patch % around->spans, tessellation->places[nearest].u),
             within_span(&work->net->along.breaks, patch / around->spans,
                         tessellation->places[nearest].v)};
-        work->distances[i] = dmm_net_project(work->net, point, start).distance;
+        work->distances[i] = dmm_net_distance(work->net, point, start);
     }
     return DMM_OK;
 }
@@ -81,9 +81,16 @@ static void drop_strays(gauge *work)
 {
     const dmm_limb *scan = work->scan;
     dmm_fit_report *report = &work->fit->report;
+    double some[1024];
+    const size_t taken = DMM_MIN(scan->count, DMM_COUNT_OF(some));
+    for (size_t i = 0; i < taken; i++) {
+        some[i] = work->distances[i * scan->count / taken];
+    }
+    /* Almost five deviations of normal noise, whose tail is no stray. */
+    const double usual = 7 * dmm_fit_quantile(some, taken, 0.5);
     for (size_t i = 0; i < scan->count; i++) {
         const double distance = work->distances[i];
-        if (dmm_limb_is_stray(scan, scan->points[i], distance)) {
+        if (distance > usual && dmm_limb_is_stray(scan, scan->points[i], distance)) {
             report->strays++;
             report->farthest_stray = fmax(report->farthest_stray, distance);
         } else {

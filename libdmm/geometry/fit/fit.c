@@ -6,21 +6,20 @@
 
 #include <inttypes.h>
 
-enum { DEFAULT_DEGREE = 3, DEFAULT_AROUND = 16 };
+enum { DEFAULT_DEGREE = 4, DEFAULT_AROUND = 12, SPARSE_AROUND = 6, POINTS_A_PATCH = 30 };
 
 static dmm_status take_options(dmm_context *ctx, const dmm_fit_options *given,
                                dmm_fit_options *options)
 {
     dmm_struct_import(options, sizeof *options, given);
     options->degree = options->degree ? options->degree : DEFAULT_DEGREE;
-    options->around = options->around ? options->around : DEFAULT_AROUND;
     if (options->degree < DMM_FIT_MIN_DEGREE || options->degree > DMM_FIT_MAX_DEGREE) {
         return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT, "the degree must be %d to %d, not %" PRIu32,
                         DMM_FIT_MIN_DEGREE, DMM_FIT_MAX_DEGREE, options->degree);
     }
     const size_t max_around = DMM_FIT_MAX_AROUND / dmm_knot_repeats(options->degree);
     const size_t max_along = DMM_FIT_MAX_ALONG / dmm_knot_repeats(options->degree);
-    if (options->around < DMM_FIT_MIN_AROUND || options->around > max_around ||
+    if ((options->around != 0 && options->around < DMM_FIT_MIN_AROUND) || options->around > max_around ||
         options->along > max_along) {
         return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT,
                         "at degree %" PRIu32 " there can be %d to %zu patches around and 1 to %zu "
@@ -33,18 +32,29 @@ static dmm_status take_options(dmm_context *ctx, const dmm_fit_options *given,
     return DMM_OK;
 }
 
-static dmm_net_layout first_layout(dmm_context *ctx, const dmm_fit_options *options,
-                                   const dmm_template *tube)
+/* Fewer for a sparse scan, whose noise the patches would otherwise follow. */
+static size_t default_around(const dmm_template *tube, size_t points)
 {
+    size_t around = DEFAULT_AROUND;
+    while (around > SPARSE_AROUND &&
+           around * dmm_fit_square_rings(tube, around, DMM_FIT_MAX_ALONG) * POINTS_A_PATCH > points) {
+        around--;
+    }
+    return around;
+}
+
+static dmm_net_layout first_layout(dmm_context *ctx, const dmm_fit_options *options,
+                                   const dmm_template *tube, size_t points)
+{
+    const size_t around = options->around ? options->around : default_around(tube, points);
     size_t along = options->along;
     if (along == 0) {
-        along = dmm_fit_square_rings(tube, options->around,
-                                     DMM_FIT_MAX_ALONG / dmm_knot_repeats(options->degree));
+        along = dmm_fit_square_rings(tube, around, DMM_FIT_MAX_ALONG / dmm_knot_repeats(options->degree));
     } else if (along == 1 && tube->ends[DMM_BASE].closed) {
         dmm_note(ctx, "the tube is closed at both ends, so it takes 2 patches along, not 1");
         along = 2;
     }
-    return (dmm_net_layout){options->degree, dmm_breaks_even(options->around),
+    return (dmm_net_layout){options->degree, dmm_breaks_even(around),
                             dmm_breaks_even(along)};
 }
 
@@ -81,7 +91,7 @@ static dmm_status fit_scan(dmm_context *ctx, const dmm_limb *scan, const dmm_fit
     dmm_template tube;
     double misfit = 0;
     DMM_TRY(dmm_fit_align(ctx, scan, &tube, &misfit));
-    const dmm_net_layout layout = first_layout(ctx, options, &tube);
+    const dmm_net_layout layout = first_layout(ctx, options, &tube, scan->sample_count);
     DMM_TRY(dmm_fit_refine(ctx, scan, &tube, &layout, options->tolerance, fit));
     dmm_fit_report *report = &(*fit)->report;
     report->tolerance_met = options->tolerance == 0 || report->percentile_99 <= options->tolerance;

@@ -31,10 +31,10 @@ typedef struct dmm_basis {
 } dmm_basis;
 
 /* How often each knot is repeated, which is the number of controls that a span adds. Joins are C1
- * at degree 2, and at least C2 above it. */
+ * up to degree 3, and at least C2 above it. */
 static inline size_t dmm_knot_repeats(size_t degree)
 {
-    return degree / 2;
+    return (degree + 1) / 2;
 }
 
 dmm_breaks dmm_breaks_even(size_t spans);

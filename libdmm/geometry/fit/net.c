@@ -100,54 +100,88 @@ static dmm_place onto_surface(const dmm_net *net, dmm_place place)
     return place;
 }
 
-/* The step to the point's foot on the tangent plane, or along a rim that stands in its way. */
-static dmm_place tangent_step(const dmm_net_point *here, dmm_place place, dmm_vec point)
+/* A point of the surface as seen along a line of sight, which may be zero. */
+typedef struct sighting {
+    dmm_place place;
+    dmm_net_point actual;
+    dmm_vec offset; /* these three lack their parts along the line */
+    dmm_vec by_u;
+    dmm_vec by_v;
+    double miss; /* the offset squared */
+} sighting;
+
+static dmm_vec across(dmm_vec vector, dmm_vec sight)
 {
-    const dmm_vec offset = dmm_vec_sub(point, here->position);
+    return dmm_vec_step(vector, sight, -dmm_vec_dot(vector, sight));
+}
+
+static sighting look(const dmm_net *net, dmm_place place, dmm_vec point, dmm_vec sight)
+{
+    sighting seen = {.place = onto_surface(net, place)};
+    seen.actual = dmm_net_evaluate(net, seen.place);
+    seen.offset = across(dmm_vec_sub(point, seen.actual.position), sight);
+    seen.by_u = across(seen.actual.by_u, sight);
+    seen.by_v = across(seen.actual.by_v, sight);
+    seen.miss = dmm_vec_dot(seen.offset, seen.offset);
+    return seen;
+}
+
+/* The step to the point's foot on the tangent plane, or along a rim that stands in its way. */
+static dmm_place tangent_step(const sighting *here)
+{
     const double e = dmm_vec_dot(here->by_u, here->by_u);
     const double f = dmm_vec_dot(here->by_u, here->by_v);
     const double g = dmm_vec_dot(here->by_v, here->by_v);
-    const double pull_u = dmm_vec_dot(offset, here->by_u);
-    const double pull_v = dmm_vec_dot(offset, here->by_v);
+    const double pull_u = dmm_vec_dot(here->offset, here->by_u);
+    const double pull_v = dmm_vec_dot(here->offset, here->by_v);
     const double determinant = e * g - f * f;
     if (!(determinant > 0)) {
         return (dmm_place){0, 0};
     }
     dmm_place step = {(g * pull_u - f * pull_v) / determinant,
                       (e * pull_v - f * pull_u) / determinant};
-    if ((place.v == 0 && step.v < 0) || (place.v == 1 && step.v > 0)) {
+    if ((here->place.v == 0 && step.v < 0) || (here->place.v == 1 && step.v > 0)) {
         step = (dmm_place){pull_u / e, 0};
     }
     step.u = DMM_MIN(DMM_MAX(step.u, -0.2), 0.2);
     return step;
 }
 
-dmm_foot dmm_net_project(const dmm_net *net, dmm_vec point, dmm_place start)
+/* Gauss-Newton steps, shortened where they overshoot, until they are smaller than `enough`. */
+static sighting descend(const dmm_net *net, dmm_place start, dmm_vec point, dmm_vec sight,
+                        double enough)
 {
     enum { MAX_EVALUATIONS = 16 };
-    const double negligible = 1e-14 * net->tube.radius * net->tube.radius;
-    dmm_place place = onto_surface(net, start);
-    dmm_net_point here = dmm_net_evaluate(net, place);
-    double nearest = dmm_vec_distance_squared(point, here.position);
-    dmm_place step = tangent_step(&here, place, point);
+    sighting here = look(net, start, point, sight);
+    dmm_place step = tangent_step(&here);
     for (int i = 0; i < MAX_EVALUATIONS; i++) {
         const dmm_vec move = dmm_vec_step(dmm_vec_scale(here.by_u, step.u), here.by_v, step.v);
-        if (!(dmm_vec_dot(move, move) > 1e-3 * nearest + negligible)) {
+        if (!(dmm_vec_dot(move, move) > 1e-3 * here.miss + enough * enough)) {
             break;
         }
-        const dmm_place next = onto_surface(net, (dmm_place){place.u + step.u, place.v + step.v});
-        const dmm_net_point there = dmm_net_evaluate(net, next);
-        const double distance = dmm_vec_distance_squared(point, there.position);
-        if (distance < nearest) {
-            place = next;
+        const dmm_place next = {here.place.u + step.u, here.place.v + step.v};
+        const sighting there = look(net, next, point, sight);
+        if (there.miss < here.miss) {
             here = there;
-            nearest = distance;
-            step = tangent_step(&here, place, point);
+            step = tangent_step(&here);
         } else {
             step = (dmm_place){step.u * 0.4, step.v * 0.4};
         }
     }
-    return (dmm_foot){place, dmm_vec_unit(dmm_vec_cross(here.by_u, here.by_v)), sqrt(nearest)};
+    return here;
+}
+
+void dmm_net_follow_ray(const dmm_net *net, dmm_vec point, dmm_foot *foot)
+{
+    const sighting hit = descend(net, foot->place, point, foot->ray, 1e-3 * net->tube.radius);
+    foot->place = hit.place;
+    foot->normal = dmm_vec_unit(dmm_vec_cross(hit.actual.by_u, hit.actual.by_v));
+    foot->distance = fabs(dmm_vec_dot(dmm_vec_sub(point, hit.actual.position), foot->normal));
+}
+
+double dmm_net_distance(const dmm_net *net, dmm_vec point, dmm_place start)
+{
+    return sqrt(descend(net, start, point, dmm_vec_of(0, 0, 0), 1e-7 * net->tube.radius).miss);
 }
 
 static bool faces_its_ray(const dmm_net *net, const dmm_basis *u, const dmm_basis *v)

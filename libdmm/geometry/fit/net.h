@@ -22,11 +22,12 @@ typedef struct dmm_net {
     dmm_vec *controls;
 } dmm_net;
 
-/* Where a point meets the surface. */
+/* Where the template's ray through a point meets the surface. */
 typedef struct dmm_foot {
+    dmm_vec ray; /* of unit length */
     dmm_place place;
     dmm_vec normal;
-    double distance;
+    double distance; /* from the point to the surface */
 } dmm_foot;
 
 typedef struct dmm_net_point {
@@ -44,8 +45,10 @@ void dmm_net_free(dmm_net *net);
 bool dmm_net_row_at_pole(const dmm_net *net, size_t row, size_t *end);
 
 dmm_net_point dmm_net_evaluate(const dmm_net *net, dmm_place place);
-/* Walks downhill from a place to the surface's nearest point. */
-dmm_foot dmm_net_project(const dmm_net *net, dmm_vec point, dmm_place start);
+/* Moves the foot onto this surface. Its distance is only estimated, from the tangent plane. */
+void dmm_net_follow_ray(const dmm_net *net, dmm_vec point, dmm_foot *foot);
+/* To the nearest point that lies downhill from `start`. */
+double dmm_net_distance(const dmm_net *net, dmm_vec point, dmm_place start);
 /* Whether the surface anywhere turns its back on its rays. */
 bool dmm_net_folds(const dmm_net *net);
 

@@ -10,6 +10,7 @@ enum { MAX_CONTROLS = 16384, POINTS_A_CONTROL = 3, IDLE_ROUNDS = 2 };
 enum { REBALANCINGS = 3, MAX_REBALANCED = 4096 };
 
 static const double growth = 1.25;
+static const double comfortable = 0.9;
 
 typedef struct refinement {
     const dmm_limb *scan;
@@ -126,33 +127,51 @@ static bool worth_solving(const refinement *work, const dmm_net_layout *layout)
            controls <= DMM_MIN(MAX_CONTROLS, work->points.count / POINTS_A_CONTROL);
 }
 
-static dmm_status run(dmm_context *ctx, refinement *work, const dmm_template *tube,
-                      dmm_net_layout layout, dmm_fit **fit)
+/* The sample only hints at success; all of the scan decides. Replaces *fit if the latest net meets
+ * the tolerance. */
+static dmm_status keep_if_within(dmm_context *ctx, const refinement *work, dmm_fit **fit)
 {
-    dmm_net_first_feet(tube, work->points, work->feet);
-    DMM_TRY(solve_on(ctx, work, tube, &layout, 3));
-    if (work->tolerance == 0) {
-        DMM_TRY(rebalance(ctx, work, tube));
+    if (work->net->folded || share_missing(work) > 0.01) {
+        return DMM_OK;
     }
-    while (work->tolerance > 0) {
-        /* The sample only hints at success. All of the scan decides. */
-        const double missing = share_missing(work);
-        if (missing <= 0.01 && !work->net->folded) {
-            DMM_TRY(dmm_fit_of_net(ctx, work->net, work->scan, fit));
-            if ((*fit)->report.percentile_99 <= work->tolerance) {
-                return DMM_OK;
-            }
-            dmm_fit_free(*fit);
-            *fit = NULL;
-        }
-        layout = next_layout(work, growth);
+    dmm_fit *latest = NULL;
+    DMM_TRY(dmm_fit_of_net(ctx, work->net, work->scan, &latest));
+    if (latest->report.percentile_99 <= work->tolerance) {
+        dmm_fit_free(*fit);
+        *fit = latest;
+    } else {
+        dmm_fit_free(latest);
+    }
+    return DMM_OK;
+}
+
+/* A bare pass earns one more round, so that the surface still passes once CAD has meshed it. */
+static dmm_status meet_tolerance(dmm_context *ctx, refinement *work, const dmm_template *tube,
+                                 dmm_fit **fit)
+{
+    DMM_TRY(keep_if_within(ctx, work, fit));
+    bool done = *fit && (*fit)->report.percentile_99 <= comfortable * work->tolerance;
+    while (!done) {
+        const dmm_net_layout layout = next_layout(work, growth);
         if (!worth_solving(work, &layout)) {
             break;
         }
-        dmm_progress(ctx, "refining", 0.01 / fmax(missing, 0.011));
+        done = *fit != NULL;
+        dmm_progress(ctx, "refining", 0.01 / fmax(share_missing(work), 0.011));
         DMM_TRY(solve_on(ctx, work, tube, &layout, 2));
+        DMM_TRY(keep_if_within(ctx, work, fit));
+        done |= *fit && (*fit)->report.percentile_99 <= comfortable * work->tolerance;
     }
-    return dmm_fit_of_net(ctx, work->best, work->scan, fit);
+    return DMM_OK;
+}
+
+static dmm_status run(dmm_context *ctx, refinement *work, const dmm_template *tube,
+                      const dmm_net_layout *layout, dmm_fit **fit)
+{
+    dmm_net_first_feet(tube, work->points, work->feet);
+    DMM_TRY(solve_on(ctx, work, tube, layout, 3));
+    DMM_TRY(work->tolerance > 0 ? meet_tolerance(ctx, work, tube, fit) : rebalance(ctx, work, tube));
+    return *fit ? DMM_OK : dmm_fit_of_net(ctx, work->best, work->scan, fit);
 }
 
 dmm_status dmm_fit_refine(dmm_context *ctx, const dmm_limb *scan, const dmm_template *tube,
@@ -162,11 +181,15 @@ dmm_status dmm_fit_refine(dmm_context *ctx, const dmm_limb *scan, const dmm_temp
     refinement work = {.scan = scan, .points = dmm_limb_sample(scan, SIZE_MAX)};
     work.tolerance = tolerance;
     work.feet = dmm_alloc(ctx, work.points.count, sizeof(dmm_foot));
-    const dmm_status status = work.feet ? run(ctx, &work, tube, *layout, fit) : dmm_failure(ctx);
+    const dmm_status status = work.feet ? run(ctx, &work, tube, layout, fit) : dmm_failure(ctx);
     if (work.net != work.best) {
         dmm_net_free(work.net);
     }
     dmm_net_free(work.best);
     free(work.feet);
+    if (status != DMM_OK) {
+        dmm_fit_free(*fit);
+        *fit = NULL;
+    }
     return status;
 }

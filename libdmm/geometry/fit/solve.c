@@ -18,6 +18,7 @@ typedef struct problem {
     double stiffness; /* a factor on the length below which ripples are smoothed away */
     double anchoring; /* the pull of the template, against 1 for that of the points */
     double far;       /* points beyond this distance count for less */
+    bool last_pass;
     dmm_least_squares system;
 } problem;
 
@@ -55,7 +56,8 @@ static void add_control(const dmm_net *net, size_t row, size_t column, double fa
     }
 }
 
-/* The surface should pass through the point, as measured along the normal at its foot. */
+/* The surface should pass through the point, as measured along the normal at its foot. Feet lie on
+ * rays rather than at nearest points, which a surface could bring closer by pleating. */
 static void add_point(problem *fit, dmm_vec point, const dmm_foot *foot)
 {
     const dmm_net *net = fit->net;
@@ -200,7 +202,11 @@ static dmm_status project_some(dmm_context *ctx, void *user, size_t task, unsign
     const problem *fit = user;
     const size_t end = DMM_MIN((task + 1) * POINTS_A_TASK, fit->points.count);
     for (size_t i = task * POINTS_A_TASK; i < end; i++) {
-        fit->feet[i] = dmm_net_project(fit->net, fit->points.at[i], fit->feet[i].place);
+        dmm_foot *foot = &fit->feet[i];
+        dmm_net_follow_ray(fit->net, fit->points.at[i], foot);
+        if (fit->last_pass) {
+            foot->distance = dmm_net_distance(fit->net, fit->points.at[i], foot->place);
+        }
     }
     return DMM_OK;
 }
@@ -223,7 +229,8 @@ void dmm_net_first_feet(const dmm_template *tube, dmm_points points, dmm_foot *f
 {
     for (size_t i = 0; i < points.count; i++) {
         const dmm_place place = dmm_template_locate(tube, points.at[i]);
-        feet[i] = (dmm_foot){place, dmm_vec_unit(dmm_template_ray(tube, place).direction), 0};
+        const dmm_vec ray = dmm_vec_unit(dmm_template_ray(tube, place).direction);
+        feet[i] = (dmm_foot){.ray = ray, .place = place, .normal = ray};
     }
 }
 
@@ -234,6 +241,7 @@ dmm_status dmm_net_solve(dmm_context *ctx, dmm_net *net, dmm_points points, dmm_
     problem fit = {.net = net, .points = points, .feet = feet, .stiffness = 1, .anchoring = 1e-8};
     fit.spacing = sqrt(area / (double)points.count);
     for (int pass = 0; pass < passes; pass++) {
+        fit.last_pass = pass + 1 == passes;
         DMM_TRY(run_pass(ctx, &fit));
     }
     net->folded = dmm_net_folds(net);

@@ -52,6 +52,15 @@ void dmm_spine_reverse(dmm_spine *spine)
     }
 }
 
+double dmm_spine_curvature(const dmm_spine *spine)
+{
+    double turn = 0;
+    for (size_t i = 0; i < LAST_NODE; i++) {
+        turn = fmax(turn, dmm_vec_distance_squared(spine->nodes[i].ahead, spine->nodes[i + 1].ahead));
+    }
+    return sqrt(turn) / spine->step;
+}
+
 dmm_frame dmm_spine_frame(const dmm_spine *spine, double along)
 {
     const double place = fmin(fmax(along / spine->step, 0), LAST_NODE);
@@ -170,16 +179,17 @@ static void find_centres(const dmm_spine *spine, const dmm_vec *located, size_t 
     }
 }
 
-static dmm_status smooth_axis(dmm_context *ctx, centre_line *line, size_t axis, double stiffness)
+static dmm_status smooth_axis(dmm_context *ctx, centre_line *line, size_t axis, dmm_spine_manner manner)
 {
     dmm_least_squares system;
-    DMM_TRY(dmm_least_squares_init(ctx, line->count, 2, &system));
+    DMM_TRY(dmm_least_squares_init(ctx, line->count, 3, &system));
     double trust = 0;
     for (size_t i = 0; i < line->count; i++) {
         trust = fmax(trust, line->weights[i]);
     }
     const double origin = line->centres[0].at[axis];
-    const double bending = fmin(pow(stiffness * line->radius / line->thickness, 4), 1e8);
+    const double reach = fmin(manner.stiffness * line->radius / line->thickness, 100);
+    const double bending = pow(reach, 4) * (manner.keeps_turning ? 0.002 : 1);
     for (size_t i = 0; i < line->count; i++) {
         const dmm_terms centre = {1, {i}, {1}};
         dmm_least_squares_add(&system, &centre, line->centres[i].at[axis] - origin,
@@ -187,6 +197,10 @@ static dmm_status smooth_axis(dmm_context *ctx, centre_line *line, size_t axis, 
         if (i >= 2) {
             const dmm_terms bend = {3, {i - 2, i - 1, i}, {1, -2, 1}};
             dmm_least_squares_add(&system, &bend, 0, bending);
+        }
+        if (i >= 3 && manner.keeps_turning) {
+            const dmm_terms change = {4, {i - 3, i - 2, i - 1, i}, {-1, 3, -3, 1}};
+            dmm_least_squares_add(&system, &change, 0, pow(reach, 6));
         }
     }
     dmm_least_squares_solve(&system);
@@ -230,7 +244,7 @@ static void follow(dmm_spine *spine, const centre_line *line)
     }
 }
 
-dmm_status dmm_spine_centre(dmm_context *ctx, dmm_spine *spine, dmm_points points, double stiffness)
+dmm_status dmm_spine_centre(dmm_context *ctx, dmm_spine *spine, dmm_points points, dmm_spine_manner manner)
 {
     dmm_vec *located = dmm_alloc(ctx, points.count, sizeof(dmm_vec));
     if (!located) {
@@ -244,7 +258,7 @@ dmm_status dmm_spine_centre(dmm_context *ctx, dmm_spine *spine, dmm_points point
         centre_line line;
         find_centres(spine, located, points.count, &line);
         for (size_t axis = 0; axis < 3 && status == DMM_OK; axis++) {
-            status = smooth_axis(ctx, &line, axis, stiffness);
+            status = smooth_axis(ctx, &line, axis, manner);
         }
         follow(spine, &line);
     }

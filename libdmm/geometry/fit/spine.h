@@ -19,12 +19,18 @@ typedef struct dmm_spine {
     double step; /* between nodes */
 } dmm_spine;
 
+typedef struct dmm_spine_manner {
+    double stiffness; /* it follows bends that are longer than about so many radii of the tube */
+    bool keeps_turning; /* where the points give no guidance, instead of running straight */
+} dmm_spine_manner;
+
 /* As long as `ahead`. `across` fixes where x points, and must not be parallel to it. */
 void dmm_spine_straight(dmm_spine *spine, dmm_vec centre, dmm_vec ahead, dmm_vec across);
-/* Moves the spine to the middle of the points. It follows bends that are longer than about
- * `stiffness` radii of the tube. */
+/* Moves the spine to the middle of the points. */
 dmm_status dmm_spine_centre(dmm_context *ctx, dmm_spine *spine, dmm_points points,
-                            double stiffness);
+                            dmm_spine_manner manner);
+/* One over the radius of its tightest bend. */
+double dmm_spine_curvature(const dmm_spine *spine);
 void dmm_spine_reverse(dmm_spine *spine);
 
 dmm_frame dmm_spine_frame(const dmm_spine *spine, double along);

@@ -11,7 +11,7 @@
 #define DMM_FIT_MIN_DEGREE 2
 #define DMM_FIT_MAX_DEGREE 7
 #define DMM_FIT_MIN_AROUND 3
-/* These hold up to degree 3. Divide them by 2 for degrees 4 and 5, and by 3 for 6 and 7. */
+/* Divide these by half the degree, rounded up. */
 #define DMM_FIT_MAX_AROUND 128
 #define DMM_FIT_MAX_ALONG 256
 
@@ -19,8 +19,8 @@ typedef struct dmm_fit dmm_fit;
 
 typedef struct dmm_fit_options {
     size_t struct_size;
-    uint32_t degree;  /* default 3 */
-    uint32_t around;  /* patches in a ring; default 16 */
+    uint32_t degree;  /* default 4 */
+    uint32_t around;  /* patches in a ring; default 12, or down to 6 for a sparse scan */
     uint32_t along;   /* rings; the default makes the patches roughly square */
     double tolerance; /* add patches until 99% of the points lie within this distance */
 } dmm_fit_options;
