@@ -311,7 +311,10 @@ static dmm_nifti restore_header(dmm_context *ctx, const dmm_scene *scene, dmm_ar
     apply_patches(patches, &source);
     dmm_context trial = dmm_dense_trial(ctx);
     dmm_array claimed;
-    if (stamp == stamp_of(scene) && dmm_nifti_array(&trial, &source, &claimed) == DMM_OK &&
+    const bool is_single_file = dmm_load_le(source.bytes, 4) == DMM_NIFTI_HEADER_SIZE &&
+                                memcmp(source.bytes + DMM_NIFTI_MAGIC, "n+1", 4) == 0;
+    if (is_single_file && stamp == stamp_of(scene) &&
+        dmm_nifti_array(&trial, &source, &claimed) == DMM_OK &&
         dmm_array_same_shape(&claimed, array) && claimed.type == array->type) {
         return source;
     }
