@@ -1,7 +1,6 @@
 #include "tools/command.h"
 #include "tools/escape.h"
 
-#include <dmm/findings.h>
 #include <inttypes.h>
 
 /* A file's checks: the sums over its models, with the first examples among them. */

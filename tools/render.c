@@ -1,7 +1,5 @@
 #include "tools/edit.h"
 
-#include <dmm/findings.h>
-
 static dmm_status render_scene(session *s, dmm_scene *scene, void *options)
 {
     dmm_picture picture;
@@ -32,11 +30,13 @@ static int run(session *s)
     dmm_render_options chosen = {.struct_size = sizeof chosen};
     int top = 2;
     int quarter_turns = 0;
-    const option options[] = {{"view", "iso|reliefs", "the model, or its six reliefs (default iso)",
-                               parse_choice, .target = &chosen.view},
-                              {"pixels", "N", "the longer side of the picture, or of one relief",
-                               parse_count, .target = &chosen.side},
-                              {"turn", "0|90|180|270", "iso: turn the scene anticlockwise", parse_choice, .target = &quarter_turns},
+    const option options[] = {
+        {"view", "iso|reliefs", "the model, or its six reliefs (default iso)", parse_choice,
+         .target = &chosen.view},
+        {"pixels", "N", "the longer side of the picture, or of one relief", parse_count,
+         .target = &chosen.side},
+        {"turn", "0|90|180|270", "iso: turn the scene anticlockwise", parse_choice,
+         .target = &quarter_turns},
         {"top", "x|y|z", "iso: the axis that points up (default z)", parse_choice, .target = &top},
         {0}};
     parse_arguments(s, options, 1, 1);

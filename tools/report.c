@@ -1,6 +1,5 @@
 #include "tools/command.h"
 
-#include <dmm/findings.h>
 #include <math.h>
 #include <string.h>
 

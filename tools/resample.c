@@ -1,6 +1,5 @@
 #include "tools/edit.h"
 
-#include <dmm/findings.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>

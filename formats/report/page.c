@@ -96,7 +96,8 @@ static void write_summary(dmm_output *page, const dmm_report *report)
         page,
         "<div class=\"row tiles\">\n"
         "<div class=\"card\"><b>%s</b><small>as .dmm, all layers</small></div>\n"
-        "<div class=\"card\"><b>%s&times;</b><small>1-bit grid size &divide; .dmm size</small></div>\n"
+        "<div class=\"card\"><b>%s&times;</b><small>1-bit grid size &divide; .dmm "
+        "size</small></div>\n"
         "<div class=\"card\"><b>%s</b><small>bits a filled voxel in the .dmm</small></div>\n"
         "<div class=\"card\"><b>+%s%%</b><small>voxels in the hull of the reliefs</small></div>\n"
         "</div>\n",

@@ -1,121 +1,192 @@
-/* The 15 pair checks. Each witness is looked up in the five other matrices, in some of them across
- * the rows. Going through a matrix in narrow strips keeps those lookups within a few cache lines
- * wherever the surface is smooth. */
+/* The 15 pair checks. A witness and an entry that carves it lie in one slice of the box, and a
+ * slice holds just one line of each of four matrices. So the box is cut into slices across each
+ * axis in turn, and every lookup stays in the cache whatever the depths are. Lines that are columns
+ * of their matrix are first copied out, a band of slices at a time. */
 #include "libdmm/model/integrity.h"
 
 #include "libdmm/base/memory.h"
 #include "libdmm/base/parallel.h"
 #include "libdmm/model/entry.h"
 
+#include <string.h>
+
 enum {
-    STRIP_COLUMNS = 16,
-    BAND_ROWS = 64,
-    ENTRIES_WORTH_THREADS = 1 << 16,
+    BAND_SLICES = 32,
+    SLICE_FACES = 4,
+    LINE_PADDING = 16,       /* keeps copied lines out of each other's cache sets */
+    SMALL_ENTRIES = 1 << 16, /* fewer are not worth threads or copies */
 };
 
-/* Some rows of one face, and how many of their witnesses each face carves. */
+/* One matrix's entries within a band: entry i of slice s is at s * per_slice + i * per_entry. */
+typedef struct lines {
+    const uint32_t *entries;
+    size_t per_slice;
+    size_t per_entry;
+    uint32_t count; /* entries a line */
+} lines;
+
 typedef struct band {
-    int face;
-    uint32_t first_row;
-    uint32_t end_row;
-    uint64_t carved[DMM_FACES];
+    int axis;
+    uint32_t first;
+    uint32_t slices;
+    uint64_t violations[DMM_PAIRS];
 } band;
 
 typedef struct checker {
     dmm_relief_view views[DMM_FACES];
     band *bands;
     size_t band_count;
+    uint32_t *scratch; /* for all workers, or NULL */
+    size_t scratch_each;
 } checker;
 
-/* Both faces of an axis share one index, and a face never carves its own witness. */
-static inline void count_carvers(const dmm_relief_view views[DMM_FACES], uint32_t x, uint32_t y,
-                                 uint32_t z, uint64_t carved[DMM_FACES])
+static int pair_index(int a, int b)
 {
-    const size_t along_x = (size_t)z * views[1].length + y;
-    const size_t along_y = (size_t)z * views[0].length + x;
-    const size_t along_z = (size_t)y * views[0].length + x;
-    carved[0] += x < views[0].entries[along_x];
-    carved[1] += y < views[1].entries[along_y];
-    carved[2] += z < views[2].entries[along_z];
-    carved[3] += views[0].length - 1 - x < views[3].entries[along_x];
-    carved[4] += views[1].length - 1 - y < views[4].entries[along_y];
-    carved[5] += views[2].length - 1 - z < views[5].entries[along_z];
+    const int low = DMM_MIN(a, b);
+    return low * (2 * DMM_FACES - low - 1) / 2 + DMM_MAX(a, b) - low - 1;
 }
 
-static void check_band(const dmm_relief_view views[DMM_FACES], band *rows)
+/* The faces around a slice: minus and plus of the next axis, then of the last. */
+static int face_around(const band *slab, int side)
 {
-    const dmm_relief_view view = views[rows->face];
-    uint64_t carved[DMM_FACES] = {0};
-    for (uint32_t left = 0; left < view.columns; left += STRIP_COLUMNS) {
-        const uint32_t right = DMM_MIN(left + STRIP_COLUMNS, view.columns);
-        for (uint32_t row = rows->first_row; row < rows->end_row; row++) {
-            for (uint32_t column = left; column < right; column++) {
-                const uint32_t depth = dmm_view_at(&view, row, column);
-                if (depth == DMM_INFINITE) {
-                    continue;
-                }
-                const uint32_t position = dmm_view_mirror(&view, depth);
-                if (view.axis == 0) {
-                    count_carvers(views, position, column, row, carved);
-                } else if (view.axis == 1) {
-                    count_carvers(views, column, position, row, carved);
-                } else {
-                    count_carvers(views, column, row, position, carved);
-                }
+    return (slab->axis + 1 + side / 2) % 3 + side % 2 * 3;
+}
+
+/* Each opposite pair appears around two axes, and is checked around one. */
+static bool checks_pair(int side, int other_side)
+{
+    return side != other_side && (side < 2 || other_side < 2);
+}
+
+static lines lines_of(const dmm_relief_view *view, const band *slab, uint32_t *scratch)
+{
+    if (slab->axis == view->row_axis) {
+        return (lines){view->entries + (size_t)slab->first * view->columns, view->columns, 1,
+                       view->columns};
+    }
+    const uint32_t *corner = view->entries + slab->first;
+    if (scratch == NULL) {
+        return (lines){corner, 1, view->columns, view->rows};
+    }
+    const size_t pitch = (size_t)view->rows + LINE_PADDING;
+    const size_t slices = slab->slices;
+    for (size_t row = 0; row < view->rows; row++) {
+        const uint32_t *from = corner + row * view->columns;
+        for (size_t slice = 0; slice < slices; slice++) {
+            scratch[slice * pitch + row] = from[slice];
+        }
+    }
+    return (lines){scratch, pitch, 1, view->rows};
+}
+
+static inline uint32_t entry_in(const lines *of, size_t slice, uint32_t i)
+{
+    return of->entries[slice * of->per_slice + i * of->per_entry];
+}
+
+/* Counts the witnesses of one side that the two sides across it, and the one opposite, carve. */
+static void check_side(const lines around[SLICE_FACES], int side, band *slab)
+{
+    const int across = side < 2 ? 2 : 0;
+    const lines own = around[side];
+    const lines opposite = around[side ^ 1];
+    const lines minus = around[across];
+    const lines plus = around[across + 1];
+    uint64_t by_minus = 0;
+    uint64_t by_plus = 0;
+    uint64_t by_opposite = 0;
+    for (size_t slice = 0; slice < slab->slices; slice++) {
+        for (uint32_t i = 0; i < own.count; i++) {
+            const uint32_t depth = entry_in(&own, slice, i);
+            if (depth != DMM_INFINITE) {
+                const uint32_t from_opposite = minus.count - 1 - depth;
+                const uint32_t position = side % 2 == 0 ? depth : from_opposite;
+                by_minus += i < entry_in(&minus, slice, position);
+                by_plus += own.count - 1 - i < entry_in(&plus, slice, position);
+                by_opposite += from_opposite < entry_in(&opposite, slice, i);
             }
         }
     }
-    for (int face = 0; face < DMM_FACES; face++) {
-        rows->carved[face] = carved[face];
+    uint64_t carved[SLICE_FACES] = {0};
+    carved[across] = by_minus;
+    carved[across + 1] = by_plus;
+    carved[side ^ 1] = by_opposite;
+    for (int other = 0; other < SLICE_FACES; other++) {
+        if (checks_pair(side, other)) {
+            slab->violations[pair_index(face_around(slab, side), face_around(slab, other))] +=
+                carved[other];
+        }
     }
 }
 
-static band band_from(const dmm_relief_view views[DMM_FACES], int face, uint32_t row)
+/* In entries; zero where copying is not worth it. */
+static size_t scratch_size(const uint32_t size[3])
 {
-    return (band){
-        .face = face, .first_row = row, .end_row = DMM_MIN(row + BAND_ROWS, views[face].rows)};
+    const size_t rows = DMM_MAX(size[1], size[2]);
+    const size_t slices = DMM_MIN(DMM_MAX(size[0], size[1]), BAND_SLICES);
+    return dmm_relief_entries(size) < SMALL_ENTRIES ? 0
+                                                    : SLICE_FACES * slices * (rows + LINE_PADDING);
 }
 
+static void check_band(const checker *job, band *slab, unsigned worker)
+{
+    lines around[SLICE_FACES];
+    for (int side = 0; side < SLICE_FACES; side++) {
+        const size_t offset =
+            worker * job->scratch_each + (size_t)side * (job->scratch_each / SLICE_FACES);
+        around[side] = lines_of(&job->views[face_around(slab, side)], slab,
+                                job->scratch != NULL ? job->scratch + offset : NULL);
+    }
+    for (int side = 0; side < SLICE_FACES; side++) {
+        check_side(around, side, slab);
+    }
+}
+
+static band band_from(const uint32_t size[3], int axis, uint32_t first)
+{
+    return (band){.axis = axis, .first = first, .slices = DMM_MIN(size[axis] - first, BAND_SLICES)};
+}
+
+/* It cannot fail: without its scratch memory it is only slower. */
 bool dmm_reliefs_valid(const dmm_reliefs *reliefs)
 {
-    dmm_relief_view views[DMM_FACES];
-    dmm_relief_views(reliefs, views);
-    for (int face = 0; face < DMM_FACES; face++) {
-        for (uint32_t row = 0; row < views[face].rows; row += BAND_ROWS) {
-            band rows = band_from(views, face, row);
-            check_band(views, &rows);
-            for (int carver = 0; carver < DMM_FACES; carver++) {
-                if (rows.carved[carver] > 0) {
-                    return false;
-                }
-            }
+    checker job = {.scratch_each = scratch_size(reliefs->size)};
+    job.scratch = job.scratch_each > 0 ? malloc(job.scratch_each * sizeof *job.scratch) : NULL;
+    dmm_relief_views(reliefs, job.views);
+    bool valid = true;
+    for (int axis = 0; axis < 3; axis++) {
+        for (uint32_t first = 0; valid && first < reliefs->size[axis]; first += BAND_SLICES) {
+            band slab = band_from(reliefs->size, axis, first);
+            check_band(&job, &slab, 0);
+            valid = memcmp(slab.violations, (uint64_t[DMM_PAIRS]){0}, sizeof slab.violations) == 0;
         }
     }
-    return true;
+    free(job.scratch);
+    return valid;
 }
 
-static dmm_entry entry_over(const dmm_relief_view views[DMM_FACES], int face,
-                            const uint32_t voxel[3])
+static dmm_entry entry_over(const dmm_relief_view *view, const uint32_t voxel[3])
 {
-    const dmm_relief_view *view = &views[face];
-    return (dmm_entry){(dmm_face)face, voxel[view->row_axis], voxel[view->column_axis],
+    return (dmm_entry){(dmm_face)view->face, voxel[view->row_axis], voxel[view->column_axis],
                        dmm_view_over(view, voxel)};
 }
 
-static void walk_band(const dmm_relief_view views[DMM_FACES], const band *rows,
-                      dmm_violation_fn *visit, void *user)
+static void walk_slice(const checker *job, const band *slab, uint32_t slice,
+                       dmm_violation_fn *visit, void *user)
 {
-    const dmm_relief_view *view = &views[rows->face];
-    for (uint32_t row = rows->first_row; row < rows->end_row; row++) {
-        for (uint32_t column = 0; column < view->columns; column++) {
+    for (int side = 0; side < SLICE_FACES; side++) {
+        const dmm_relief_view *view = &job->views[face_around(slab, side)];
+        const bool is_row = slab->axis == view->row_axis;
+        for (uint32_t i = 0; i < (is_row ? view->columns : view->rows); i++) {
             dmm_violation violation;
-            if (!dmm_view_witness(view, row, column, violation.voxel)) {
+            if (!dmm_view_witness(view, is_row ? slice : i, is_row ? i : slice, violation.voxel)) {
                 continue;
             }
-            for (int carver = 0; carver < DMM_FACES; carver++) {
-                if (dmm_view_carves(&views[carver], violation.voxel)) {
-                    violation.witness = entry_over(views, rows->face, violation.voxel);
-                    violation.carver = entry_over(views, carver, violation.voxel);
+            for (int other = 0; other < SLICE_FACES; other++) {
+                const dmm_relief_view *carver = &job->views[face_around(slab, other)];
+                if (checks_pair(side, other) && dmm_view_carves(carver, violation.voxel)) {
+                    violation.witness = entry_over(view, violation.voxel);
+                    violation.carver = entry_over(carver, violation.voxel);
                     visit(user, &violation);
                 }
             }
@@ -125,45 +196,46 @@ static void walk_band(const dmm_relief_view views[DMM_FACES], const band *rows,
 
 void dmm_reliefs_walk_violations(const dmm_reliefs *reliefs, dmm_violation_fn *visit, void *user)
 {
-    dmm_relief_view views[DMM_FACES];
-    dmm_relief_views(reliefs, views);
-    for (int face = 0; face < DMM_FACES; face++) {
-        const band whole = {.face = face, .end_row = views[face].rows};
-        walk_band(views, &whole, visit, user);
+    if (dmm_reliefs_valid(reliefs)) {
+        return;
+    }
+    checker job = {0};
+    dmm_relief_views(reliefs, job.views);
+    for (int axis = 0; axis < 3; axis++) {
+        for (uint32_t slice = 0; slice < reliefs->size[axis]; slice++) {
+            walk_slice(&job, &(band){.axis = axis}, slice, visit, user);
+        }
     }
 }
 
-static dmm_pair_check *pair_of(dmm_pair_check checks[DMM_PAIRS], int a, int b)
+static void keep_example(void *user, const dmm_violation *violation)
 {
-    const int low = DMM_MIN(a, b);
-    const int pairs_before = low * (2 * DMM_FACES - low - 1) / 2;
-    return &checks[pairs_before + DMM_MAX(a, b) - low - 1];
-}
-
-static void keep_example(void *checks, const dmm_violation *violation)
-{
+    dmm_pair_check *checks = user;
     dmm_pair_check *pair =
-        pair_of(checks, (int)violation->witness.face, (int)violation->carver.face);
+        &checks[pair_index((int)violation->witness.face, (int)violation->carver.face)];
     if (pair->example_count < DMM_PAIR_EXAMPLES) {
         pair->examples[pair->example_count++] = *violation;
     }
 }
 
-/* Only the few bands that hold a first example are read again. */
+static bool lacks_examples(const dmm_pair_check checks[DMM_PAIRS])
+{
+    bool lacks = false;
+    for (int i = 0; i < DMM_PAIRS; i++) {
+        lacks |= checks[i].example_count < DMM_MIN(checks[i].violations, DMM_PAIR_EXAMPLES);
+    }
+    return lacks;
+}
+
+/* Only the few slices that lead to a first example are read again. */
 static void gather(const checker *job, dmm_pair_check checks[DMM_PAIRS])
 {
-    for (size_t i = 0; i < job->band_count; i++) {
-        const band *rows = &job->bands[i];
-        bool has_example = false;
-        for (int carver = 0; carver < DMM_FACES; carver++) {
-            if (rows->carved[carver] > 0) {
-                dmm_pair_check *pair = pair_of(checks, rows->face, carver);
-                pair->violations += rows->carved[carver];
-                has_example |= pair->example_count < DMM_PAIR_EXAMPLES;
-            }
+    for (const band *slab = job->bands; slab < job->bands + job->band_count; slab++) {
+        for (int i = 0; i < DMM_PAIRS; i++) {
+            checks[i].violations += slab->violations[i];
         }
-        if (has_example) {
-            walk_band(job->views, rows, keep_example, checks);
+        for (uint32_t slice = 0; slice < slab->slices && lacks_examples(checks); slice++) {
+            walk_slice(job, slab, slab->first + slice, keep_example, checks);
         }
     }
 }
@@ -171,26 +243,32 @@ static void gather(const checker *job, dmm_pair_check checks[DMM_PAIRS])
 static dmm_status check_item(dmm_context *ctx, void *user, size_t item, unsigned worker)
 {
     (void)ctx;
-    (void)worker;
     const checker *job = user;
-    check_band(job->views, &job->bands[item]);
+    check_band(job, &job->bands[item], worker);
     return DMM_OK;
 }
 
-static dmm_status check_bands(dmm_context *ctx, checker *job, uint64_t entries)
+static dmm_status check_bands(dmm_context *ctx, checker *job, const uint32_t size[3])
 {
-    for (int face = 0; face < DMM_FACES; face++) {
-        for (uint32_t row = 0; row < job->views[face].rows; row += BAND_ROWS) {
-            job->bands[job->band_count++] = band_from(job->views, face, row);
+    job->bands = dmm_alloc(ctx, (size[0] + size[1] + size[2]) / BAND_SLICES + 3, sizeof(band));
+    if (job->bands == NULL) {
+        return dmm_failure(ctx);
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        for (uint32_t first = 0; first < size[axis]; first += BAND_SLICES) {
+            job->bands[job->band_count++] = band_from(size, axis, first);
         }
     }
-    if (entries >= ENTRIES_WORTH_THREADS) {
-        return dmm_parallel_for(ctx, NULL, job->band_count, check_item, job);
+    if (job->scratch_each == 0) {
+        for (size_t i = 0; i < job->band_count; i++) {
+            check_band(job, &job->bands[i], 0);
+        }
+        return DMM_OK;
     }
-    for (size_t i = 0; i < job->band_count; i++) {
-        check_band(job->views, &job->bands[i]);
-    }
-    return DMM_OK;
+    job->scratch =
+        dmm_alloc(ctx, (uint64_t)dmm_context_threads(ctx) * job->scratch_each, sizeof(uint32_t));
+    return job->scratch != NULL ? dmm_parallel_for(ctx, NULL, job->band_count, check_item, job)
+                                : dmm_failure(ctx);
 }
 
 dmm_status dmm_reliefs_check(dmm_context *ctx, const dmm_reliefs *reliefs,
@@ -198,20 +276,16 @@ dmm_status dmm_reliefs_check(dmm_context *ctx, const dmm_reliefs *reliefs,
 {
     for (int a = 0; a < DMM_FACES; a++) {
         for (int b = a + 1; b < DMM_FACES; b++) {
-            *pair_of(checks, a, b) = (dmm_pair_check){.faces = {(dmm_face)a, (dmm_face)b}};
+            checks[pair_index(a, b)] = (dmm_pair_check){.faces = {(dmm_face)a, (dmm_face)b}};
         }
     }
-    checker job = {0};
+    checker job = {.scratch_each = scratch_size(reliefs->size)};
     dmm_relief_views(reliefs, job.views);
-    const uint32_t most_rows = DMM_MAX(job.views[0].rows, job.views[2].rows);
-    job.bands = dmm_alloc(ctx, (uint64_t)DMM_FACES * (most_rows / BAND_ROWS + 1), sizeof(band));
-    if (job.bands == NULL) {
-        return dmm_failure(ctx);
-    }
-    const dmm_status status = check_bands(ctx, &job, dmm_relief_entries(reliefs->size));
+    const dmm_status status = check_bands(ctx, &job, reliefs->size);
     if (status == DMM_OK) {
         gather(&job, checks);
     }
+    free(job.scratch);
     free(job.bands);
     return status;
 }

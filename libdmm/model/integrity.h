@@ -6,7 +6,7 @@
 
 typedef void dmm_violation_fn(void *user, const dmm_violation *violation);
 
-/* Visits every violation, by the witness's face, row and column, then by the carver's face. */
+/* Visits every violation once. */
 void dmm_reliefs_walk_violations(const dmm_reliefs *reliefs, dmm_violation_fn *visit, void *user);
 
 /* Makes new, valid reliefs. repair is shrink or grow. */

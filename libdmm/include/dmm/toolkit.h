@@ -30,7 +30,7 @@ typedef struct dmm_pair_check {
     dmm_face faces[2];
     uint64_t violations; /* the witnesses of either face that the other carves */
     size_t example_count;
-    dmm_violation examples[DMM_PAIR_EXAMPLES]; /* the first, by face, row and column */
+    dmm_violation examples[DMM_PAIR_EXAMPLES];
 } dmm_pair_check;
 
 /* Fills in the pairs (0, 1), (0, 2) and so on to (4, 5). Violations are a result, not a failure.
@@ -149,7 +149,7 @@ typedef struct dmm_render_options {
     size_t struct_size;
     dmm_view view;
     uint32_t side; /* the longest, in pixels, of the picture or of one relief; default: to suit */
-    size_t first_model; /* the number that a sheet gives to the first model */
+    size_t first_model;          /* the number that a sheet gives to the first model */
     const dmm_orientation *pose; /* turns the scene for the isometric view */
 } dmm_render_options;
 

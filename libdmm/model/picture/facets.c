@@ -131,7 +131,7 @@ dmm_status dmm_model_walk_facets(dmm_context *ctx, const dmm_model *model, dmm_f
         finish_layer(&walk);
         finish_layer(&walk);
     }
-    if (status == DMM_OK && reliefs != NULL && !dmm_reliefs_valid(reliefs)) {
+    if (status == DMM_OK && reliefs != NULL) {
         dmm_reliefs_walk_violations(reliefs, emit_carved_witness, &walk);
     }
     free(walk.below.runs);

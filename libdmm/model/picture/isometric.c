@@ -244,7 +244,8 @@ static dmm_status draw_scene(dmm_context *ctx, iso_job *job, uint32_t side, dmm_
     return dmm_stage_shade(ctx, stage, picture);
 }
 
-static dmm_instance posed(const dmm_scene *scene, const dmm_instance *instance, const dmm_orientation *pose)
+static dmm_instance posed(const dmm_scene *scene, const dmm_instance *instance,
+                          const dmm_orientation *pose)
 {
     const uint32_t *size = dmm_model_size(dmm_scene_model(scene, instance->model));
     dmm_instance turned = {.model = instance->model};
@@ -253,12 +254,14 @@ static dmm_instance posed(const dmm_scene *scene, const dmm_instance *instance, 
         const uint8_t in_model = instance->orientation.from[from];
         turned.orientation.from[axis] = in_model;
         turned.orientation.flip[axis] = instance->orientation.flip[from] != pose->flip[axis];
-        turned.min[axis] = pose->flip[axis] ? -instance->min[from] - size[in_model] : instance->min[from];
+        turned.min[axis] =
+            pose->flip[axis] ? -instance->min[from] - size[in_model] : instance->min[from];
     }
     return turned;
 }
 
-static dmm_status render(dmm_context *ctx, iso_job *job, const dmm_render_options *options, dmm_picture *picture)
+static dmm_status render(dmm_context *ctx, iso_job *job, const dmm_render_options *options,
+                         dmm_picture *picture)
 {
     uint32_t side = options->side;
     DMM_TRY(dmm_scene_instances(ctx, job->scene, &job->instances, &job->instance_count));
@@ -282,8 +285,8 @@ static dmm_status render(dmm_context *ctx, iso_job *job, const dmm_render_option
                       picture);
 }
 
-dmm_status dmm_render_isometric(dmm_context *ctx, const dmm_scene *scene, const dmm_render_options *options,
-                                dmm_picture *picture)
+dmm_status dmm_render_isometric(dmm_context *ctx, const dmm_scene *scene,
+                                const dmm_render_options *options, dmm_picture *picture)
 {
     const bounds nothing = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
     iso_job job = {

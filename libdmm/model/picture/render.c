@@ -16,13 +16,13 @@ dmm_status dmm_scene_render(dmm_context *ctx, const dmm_scene *scene,
         return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT, "there is no view %d", (int)whole.view);
     }
     const uint8_t *from = whole.pose != NULL ? whole.pose->from : (const uint8_t[]){0, 1, 2};
-    if (DMM_MAX(from[0], DMM_MAX(from[1], from[2])) > 2 || (1 << from[0] | 1 << from[1] | 1 << from[2]) != 7) {
+    if (DMM_MAX(from[0], DMM_MAX(from[1], from[2])) > 2 ||
+        (1 << from[0] | 1 << from[1] | 1 << from[2]) != 7) {
         return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT, "a pose must take each axis once");
     }
-    const dmm_status status =
-        whole.view == DMM_VIEW_ISO
-            ? dmm_render_isometric(ctx, scene, &whole, picture)
-            : dmm_render_sheet(ctx, scene, &whole, picture);
+    const dmm_status status = whole.view == DMM_VIEW_ISO
+                                  ? dmm_render_isometric(ctx, scene, &whole, picture)
+                                  : dmm_render_sheet(ctx, scene, &whole, picture);
     if (status != DMM_OK) {
         free(picture->pixels);
         *picture = (dmm_picture){0};

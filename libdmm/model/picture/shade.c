@@ -41,9 +41,9 @@ typedef struct shader {
     dmm_picture *picture;
     dmm_affine to_scene;
     dmm_affine to_sun;
-    double side;      /* the longer one, in samples */
-    double scale;     /* samples a unit of the scene */
-    float edge_shade; /* how much the lines between voxels darken */
+    double side;          /* the longer one, in samples */
+    double scale;         /* samples a unit of the scene */
+    float edge_shade;     /* how much the lines between voxels darken */
     float shadow_falloff; /* on the ground, with the distance from what casts it */
     probe sky[3][SKY_PROBES];
     float sun[DMM_GROUND + 1][SUN_PROBES][3];
@@ -162,7 +162,8 @@ static float open_sun(const shader *job, const sample *here)
     for (int i = here->index; i < SUN_PROBES; i += here->count) {
         const float *step = job->sun[here->surface.axis][i];
         const float lead = nearness_at(&job->stage->sun, (int)(from[DMM_RIGHT] + step[DMM_RIGHT]),
-                                (int)(from[DMM_DOWN] + step[DMM_DOWN])) - from[DMM_NEAR] - step[DMM_NEAR];
+                                       (int)(from[DMM_DOWN] + step[DMM_DOWN])) -
+                           from[DMM_NEAR] - step[DMM_NEAR];
         if (lead > 0) {
             shadowed += DMM_MAX(1 - lead * falloff, 0);
         }

@@ -209,7 +209,8 @@ static dmm_status draw_model(dmm_context *ctx, dmm_picture *picture, int left, i
     return status;
 }
 
-dmm_status dmm_render_sheet(dmm_context *ctx, const dmm_scene *scene, const dmm_render_options *options, dmm_picture *picture)
+dmm_status dmm_render_sheet(dmm_context *ctx, const dmm_scene *scene,
+                            const dmm_render_options *options, dmm_picture *picture)
 {
     const size_t count = DMM_MIN(dmm_scene_model_count(scene), MOST_MODELS);
     if (count == 0) {
@@ -220,12 +221,14 @@ dmm_status dmm_render_sheet(dmm_context *ctx, const dmm_scene *scene, const dmm_
                  MOST_MODELS, dmm_scene_model_count(scene));
     }
     const size_t across = (size_t)lround(sqrt((double)count));
-    const uint32_t side = options->side > 0 ? options->side : DMM_MAX(USUAL_SIDE / (uint32_t)across, SMALLEST_SIDE);
+    const uint32_t side =
+        options->side > 0 ? options->side : DMM_MAX(USUAL_SIDE / (uint32_t)across, SMALLEST_SIDE);
     block blocks[MOST_MODELS];
     int width = 0;
     int row_tops[MOST_MODELS + 1] = {0};
     for (size_t i = 0; i < count; i++) {
-        blocks[i] = plan_block(dmm_model_size(dmm_scene_model(scene, i)), options->first_model + i, side);
+        blocks[i] =
+            plan_block(dmm_model_size(dmm_scene_model(scene, i)), options->first_model + i, side);
         width = DMM_MAX(width, blocks[i].width);
         const size_t row = i / across;
         row_tops[row + 1] = DMM_MAX(row_tops[row + 1], row_tops[row] + blocks[i].height);

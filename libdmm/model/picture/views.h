@@ -4,8 +4,9 @@
 
 #include <dmm/toolkit.h>
 
-dmm_status dmm_render_isometric(dmm_context *ctx, const dmm_scene *scene, const dmm_render_options *options,
-                                dmm_picture *picture);
-dmm_status dmm_render_sheet(dmm_context *ctx, const dmm_scene *scene, const dmm_render_options *options, dmm_picture *picture);
+dmm_status dmm_render_isometric(dmm_context *ctx, const dmm_scene *scene,
+                                const dmm_render_options *options, dmm_picture *picture);
+dmm_status dmm_render_sheet(dmm_context *ctx, const dmm_scene *scene,
+                            const dmm_render_options *options, dmm_picture *picture);
 
 #endif
