@@ -125,7 +125,8 @@ dmm_status dmm_voxelize_buildings(dmm_context *ctx, dmm_mesh *const *buildings, 
     }
     if (options->voxel_size == 0 && count > 1) {
         self.options.voxel_size = common_voxel_size(&self, count);
-        dmm_note(ctx, "voxels are %s units wide, to fit the largest building; --voxel-size sets that",
+        dmm_note(ctx,
+                 "voxels are %s units wide, to fit the largest building; --voxel-size sets that",
                  dmm_double_text_as(self.options.voxel_size, 'g', 4).text);
     }
     dmm_status status = dmm_parallel_for(ctx, "voxelizing buildings", count, voxelize_one, &self);

@@ -4,7 +4,8 @@
 
 #include "formats/format.h"
 
-/* As dmm_read_file() and dmm_load_scene_info(). A NULL format is found by dmm_format_for_input(). */
+/* As dmm_read_file() and dmm_load_scene_info(). A NULL format is found by dmm_format_for_input().
+ */
 dmm_status dmm_read_input(dmm_context *ctx, dmm_input *input, const dmm_format *format,
                           const dmm_file_options *options, const dmm_receiver *receiver);
 dmm_status dmm_load_input(dmm_context *ctx, dmm_input *input, const dmm_format *format,

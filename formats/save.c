@@ -92,7 +92,8 @@ static dmm_status convert(dmm_context *ctx, dmm_input *input, const char *path, 
     DMM_TRY(begin(ctx, path, self));
     DMM_TRY(dmm_output_spare(ctx, self->output, dmm_input_origin(input)));
     bool done = false;
-    DMM_TRY(dmm_stream_convert(ctx, input, from, self->output, self->format, &self->options, &done));
+    DMM_TRY(
+        dmm_stream_convert(ctx, input, from, self->output, self->format, &self->options, &done));
     if (done) {
         return DMM_OK;
     }

@@ -83,7 +83,7 @@ static dmm_status check_region(dmm_context *ctx, const dmm_box *region, const dm
             return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT,
                             "the region takes %c from %" PRIu32 " to %" PRIu32
                             ", which is no part of the model's %" PRIu32 "x%" PRIu32 "x%" PRIu32,
-                            "xyz"[axis], region -> min[axis], region->max[axis], size[0], size[1],
+                            "xyz"[axis], region -> min[axis], region -> max[axis], size[0], size[1],
                             size[2]);
         }
     }

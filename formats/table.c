@@ -6,7 +6,8 @@
 
 enum { HEAD_SIZE = 4096 };
 
-#define DMM_FORMAT(row) extern const dmm_format row; /* NOLINT: table.h declares one of them too */
+#define DMM_FORMAT(row) extern const dmm_format row; /* NOLINT: table.h declares one of them too   \
+                                                      */
 #include "formats/rows.inc"
 #undef DMM_FORMAT
 
@@ -66,6 +67,7 @@ static const dmm_format *by_extension(const char *path, purpose wanted)
 /* An extension serves as a name too, so that `--to nii` works like `--to nifti`. */
 static const dmm_format *by_name(const char *name)
 {
+    name = strcmp(name, "png") == 0 ? "png-stack" : name;
     const size_t length = strlen(name);
     for (size_t i = 0; i < FORMAT_COUNT; i++) {
         if (strlen(formats[i]->name) == length &&

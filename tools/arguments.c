@@ -48,9 +48,9 @@ static void parse_format(const option *self, const char *text)
 static void parse_type(const option *self, const char *text)
 {
     static const char *const long_names[] = {
-        [DMM_TYPE_U8] = "uint8",   [DMM_TYPE_I8] = "int8",     [DMM_TYPE_U16] = "uint16",
-        [DMM_TYPE_I16] = "int16",  [DMM_TYPE_U32] = "uint32",  [DMM_TYPE_I32] = "int32",
-        [DMM_TYPE_U64] = "uint64", [DMM_TYPE_I64] = "int64",   [DMM_TYPE_F16] = "float16",
+        [DMM_TYPE_U8] = "uint8",    [DMM_TYPE_I8] = "int8",    [DMM_TYPE_U16] = "uint16",
+        [DMM_TYPE_I16] = "int16",   [DMM_TYPE_U32] = "uint32", [DMM_TYPE_I32] = "int32",
+        [DMM_TYPE_U64] = "uint64",  [DMM_TYPE_I64] = "int64",  [DMM_TYPE_F16] = "float16",
         [DMM_TYPE_F32] = "float32", [DMM_TYPE_F64] = "float64"};
     for (size_t i = 0; dmm_type_name((dmm_type)i); i++) {
         const char *long_name = i < COUNT_OF(long_names) ? long_names[i] : NULL;
@@ -60,7 +60,8 @@ static void parse_type(const option *self, const char *text)
             return;
         }
     }
-    reject_value(self, text, "bit, u8, i8, u16, i16, u32, i32, u64, i64, f16, f32, f64, rgb or rgba");
+    reject_value(self, text,
+                 "bit, u8, i8, u16, i16, u32, i32, u64, i64, f16, f32, f64, rgb or rgba");
 }
 
 static void parse_order(const option *self, const char *text)
@@ -74,7 +75,8 @@ static void parse_order(const option *self, const char *text)
 static session shared;
 
 static const option output_options[] = {
-    {"output", "OUT", "where to write; - is standard output", parse_text, &shared.output, NULL, 'o'},
+    {"output", "OUT", "where to write; - is standard output", parse_text, &shared.output, NULL,
+     'o'},
     {"force", NULL, "replace an existing output", NULL, &shared.options.overwrite, NULL, 'f'},
     {0}};
 

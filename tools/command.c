@@ -25,7 +25,8 @@ void refuse_input_as_output(const session *s, const char *path)
         const int result =
             strcmp(s->files[i], "-") == 0 ? fstat(0, &input) : stat(s->files[i], &input);
         if (result == 0 && input.st_dev == output.st_dev && input.st_ino == output.st_ino) {
-            print_error(path, "this is an input, and inputs are never changed; name another output");
+            print_error(path,
+                        "this is an input, and inputs are never changed; name another output");
             exit(EXIT_ERROR);
         }
     }
@@ -49,6 +50,10 @@ int for_each_file(session *s, file_fn *handle, void *user)
         }
     }
     watch_file(s->ctx, NULL);
+    if (list.passed_over > 0 && list.count > 0) {
+        print_note(NULL, "note: passed over %zu file%s of other kinds", list.passed_over,
+                   list.passed_over == 1 ? "" : "s");
+    }
     file_list_release(&list);
     return result;
 }

@@ -4,10 +4,9 @@
  *     {
  *         double scale = 1;
  *         const option options[] = {
- *             {.name = "scale", .value = "F", .help = "...", .parse = parse_positive, .target = &scale},
- *             {0}};
- *         parse_arguments(s, options, 1, ANY_NUMBER);
- *         return for_each_file(s, handle_file, &scale);
+ *             {.name = "scale", .value = "F", .help = "...", .parse = parse_positive, .target =
+ * &scale}, {0}}; parse_arguments(s, options, 1, ANY_NUMBER); return for_each_file(s, handle_file,
+ * &scale);
  *     }
  */
 #ifndef DMM_TOOLS_COMMAND_H

@@ -43,13 +43,17 @@ static bool second_is_output(const session *s, const conversion *job)
     const char *second = s->files[1];
     const char *target = job->fixed_format ? job->fixed_format : s->options.to;
     const char *named = dmm_format_of_name(second, NULL);
-    if (is_dash(second) || !named) {
+    if (!named && !is_dash(second) && !exists(second)) {
+        usage_error("%s does not exist; if it is the output, put -o before it", second);
+    }
+    if (!named) {
         return is_dash(second);
     }
     if (target) {
-        return is_named_as(second, target) && (!exists(second) || !is_named_as(s->files[0], target));
+        return is_named_as(second, target) &&
+               (!exists(second) || !is_named_as(s->files[0], target));
     }
-    return !is_named_as(s->files[0], named) || (!exists(second) && strcmp(named, "dmm") == 0);
+    return !exists(second) || !is_named_as(s->files[0], named);
 }
 
 static void take_output_operand(session *s)
@@ -57,7 +61,9 @@ static void take_output_operand(session *s)
     s->output = s->files[1];
     s->file_count = 1;
     if (!is_dash(s->output) && exists(s->output)) {
-        print_error(s->output, "already exists, and only -f with -o replaces a file");
+        print_error(
+            s->output,
+            "already exists; only -f with -o replaces a file, and -o FOLDER/ takes both as inputs");
         exit(EXIT_ERROR);
     }
     s->options.overwrite = false;
@@ -205,7 +211,7 @@ static void list_formats(void)
 
 #define CONVERSION_TAKES (TAKES_READING | TAKES_VOXELIZING | TAKES_OUTPUT | TAKES_SAVING)
 #define WHERE_OUTPUT_GOES                                                                          \
-    "Without -o the output lies beside the input. With several inputs or a folder,\n"             \
+    "Without -o the output lies beside the input. With several inputs or a folder,\n"              \
     "-o names a folder that mirrors the tree, and a bad file does not stop the rest.\n"
 
 const command command_convert = {

@@ -89,16 +89,15 @@ static int compare(verdict *self, dmm_scene *const scenes[2], bool same_format)
 static int run(session *s)
 {
     verdict self = {.session = s};
-    const option options[] = {
-        {.name = "keep",
-         .value = "all|shape|reliefs",
-         .help = "compare all (default), occupancy, or the matrices",
-         .parse = parse_choice,
-         .target = &s->options.keep},
-        {.name = "strict",
-         .help = "also count metadata, and what one format cannot hold",
-         .target = &self.strict},
-        {0}};
+    const option options[] = {{.name = "keep",
+                               .value = "all|shape|reliefs",
+                               .help = "compare all (default), occupancy, or the matrices",
+                               .parse = parse_choice,
+                               .target = &s->options.keep},
+                              {.name = "strict",
+                               .help = "also count metadata, and what one format cannot hold",
+                               .target = &self.strict},
+                              {0}};
     parse_arguments(s, options, 2, 2);
     if (strcmp(s->files[0], "-") == 0 && strcmp(s->files[1], "-") == 0) {
         usage_error("only one of the two can be standard input");
@@ -108,7 +107,8 @@ static int run(session *s)
     int result = EXIT_DONE;
     for (size_t i = 0; i < 2 && result == EXIT_DONE; i++) {
         watch_file_without_notes(s->ctx, s->files[i]);
-        if (dmm_load_scene_info(s->ctx, s->files[i], &s->options, &scenes[i], &files[i]) != DMM_OK) {
+        if (dmm_load_scene_info(s->ctx, s->files[i], &s->options, &scenes[i], &files[i]) !=
+            DMM_OK) {
             result = report_failure(s->ctx, s->files[i]);
         }
     }

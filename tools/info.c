@@ -258,10 +258,9 @@ const command command_info = {
     .name = "info",
     .summary = "show what files hold",
     .operands = "FILE...",
-    .description =
-        "Shows each model's declared size, the tight box around its voxels, and their\n"
-        "number. Of a .dmm file only the index is read; dmm check verifies the rest.\n"
-        "Meshes and clouds are counted as they are, or as voxels with --resolution.\n",
+    .description = "Shows each model's declared size, the tight box around its voxels, and their\n"
+                   "number. Of a .dmm file only the index is read; dmm check verifies the rest.\n"
+                   "Meshes and clouds are counted as they are, or as voxels with --resolution.\n",
     .examples = "dmm info castle.vox castle.dmm\n"
                 "dmm info --json dataset/\n",
     .takes = TAKES_READING | TAKES_VOXELIZING | TAKES_RESULTS,

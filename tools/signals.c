@@ -132,7 +132,8 @@ static void on_lost_page(int number)
     size_t used = append_plain(line, 0, room, program_name());
     used = append_plain(line, used, room, ": ");
     used = append_plain(line, used, room / 2, file_in_use ? file_in_use : "an input");
-    used = append_plain(line, used, room, ": the file shrank, or its disk failed, while it was read");
+    used =
+        append_plain(line, used, room, ": the file shrank, or its disk failed, while it was read");
     line[used++] = '\n';
     const ssize_t written = write(STDERR_FILENO, line, used);
     (void)written;

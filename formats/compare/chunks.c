@@ -64,8 +64,8 @@ static void compare_kind(const dmm_comparison *self, chunk_list lists[2], uint32
         }
         counts[0] += a != NULL;
         counts[1] += b != NULL;
-        changed +=
-            !a || !b || !same_bytes(a->content, b->content) || !same_bytes(a->children, b->children);
+        changed += !a || !b || !same_bytes(a->content, b->content) ||
+                   !same_bytes(a->children, b->children);
     }
     char name[5] = "";
     dmm_store_le((uint8_t *)name, id, 4);

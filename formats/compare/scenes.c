@@ -164,7 +164,8 @@ static dmm_status compare_as_they_are(dmm_context *ctx, dmm_comparison *self, co
     const size_t b_count = dmm_scene_model_count(b);
     const size_t common = DMM_MIN(a_count, b_count);
     if (a_count != b_count) {
-        dmm_differ(self, (dmm_difference){.kind = "models", .count = a_count + b_count - 2 * common},
+        dmm_differ(self,
+                   (dmm_difference){.kind = "models", .count = a_count + b_count - 2 * common},
                    "%zu in A, %zu in B", a_count, b_count);
     }
     compare_palettes(self, a, b);

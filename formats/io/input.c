@@ -38,6 +38,7 @@ struct dmm_input {
 
     uint8_t *map;
     size_t dropped; /* the bytes of the map that were given back */
+    size_t reported;
 
     dmm_input *source; /* without a filter, every call passes through to it */
     bool owns_source;
@@ -187,6 +188,10 @@ dmm_status dmm_input_peek(dmm_context *ctx, dmm_input *input, size_t wanted, con
 {
     if (input->source && !input->filter) {
         return dmm_input_peek(ctx, input->source, wanted, bytes, size);
+    }
+    if (input->reported != input->dropped) {
+        input->reported = input->dropped;
+        dmm_progress(ctx, "reading", (double)input->position / (double)input->size);
     }
     const dmm_status status = fill(ctx, input, wanted);
     *bytes = input->window;

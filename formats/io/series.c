@@ -38,8 +38,8 @@ void dmm_series_add(dmm_series *series, const char *path)
         digit_count = strspn(digits, DIGITS);
     }
     if (digit_count > 0 && digit_count <= MAX_DIGITS) {
-        *series = (dmm_series){path, (size_t)(digits - path), digit_count,
-                               strtoul(digits, NULL, 10), 1};
+        *series =
+            (dmm_series){path, (size_t)(digits - path), digit_count, strtoul(digits, NULL, 10), 1};
     }
 }
 

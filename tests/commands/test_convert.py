@@ -1,6 +1,7 @@
 """dmm convert, vox2dmm and dmm2vox on one file: arguments, pipes and the care of other files."""
 import bz2
 import gzip
+import json
 import os
 import pty
 import stat
@@ -55,6 +56,7 @@ class Arguments(WithModel):
             (["convert", "a.vox", "--region", "0,0,0,7,1,1"], "6x5x4"),
             (["convert", "a.vox", "-o", "a.what"], "--to"),
             (["convert", "a.vox", "-o", "nowhere/a.dmm"], "nowhere/a.dmm: No such file"),
+            (["convert", ".", "out"], "put -o before it"),
             (["convert", "b.vox"], "b.vox: cannot open"),
             (["info", "a.vox", "--json", "--csv"], "not both"),
             (["diff", "a.vox"], "missing"),
@@ -209,6 +211,13 @@ class Parts(WithModel):
         self.write("v_2x1x1_uint16.raw", bytes([0, 1, 0, 2]))
         self.fails("dmm", "convert", "v_2x1x1_uint16.raw", "--verify", "-o", "c.vox",
                    saying=["verification failed", "from 256"])
+
+    def test_reliefs_of_no_solid_are_stored_with_a_note(self):
+        self.write("bad.json", json.dumps({"size": [1, 1, 1], "reliefs": {
+            "-x": [[None]], **{face: [[0]] for face in ("-y", "-z", "+x", "+y", "+z")}}}))
+        self.assertEqual(self.tool("vox2dmm", "bad.json", "--verify").stderr.count("dmm repair"), 1)
+        self.assertFalse(self.rows("info", "bad.dmm")[0]["models"][0]["valid"])
+        self.assertIn("no solid", self.dmm("diff", "bad.dmm", "a.vox", status=1).text)
 
     def test_quiet_silences_notes(self):
         self.assertIn("a.vox: note: ", self.tool("vox2dmm", "a.vox", "--keep", "shape").stderr)

@@ -65,7 +65,8 @@ void __wrap_free(void *memory)
 
 static dmm_status convert(dmm_context *ctx, const char *input, const char *output)
 {
-    const dmm_voxelize_options voxelize = {.struct_size = sizeof voxelize, .resolution = RESOLUTION};
+    const dmm_voxelize_options voxelize = {.struct_size = sizeof voxelize,
+                                           .resolution = RESOLUTION};
     const dmm_file_options options = {.struct_size = sizeof options,
                                       .voxelize = &voxelize,
                                       .exact = true,

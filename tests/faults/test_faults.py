@@ -1,4 +1,5 @@
 """Whatever goes wrong, the old output stays whole and no partial file takes its name."""
+import contextlib
 import gzip
 import os
 import pathlib
@@ -70,6 +71,13 @@ class Signals(harness.ToolTest):
         with open(f"/proc/{process.pid}/io") as counters:
             return int(dict(line.split(":") for line in counters)["wchar"])
 
+    def has_a_file_open(self, process):
+        for link in pathlib.Path(f"/proc/{process.pid}/fd").iterdir():
+            with contextlib.suppress(FileNotFoundError):
+                if self.folder.name in os.readlink(link):
+                    return True
+        return False
+
     def write_big_model(self):
         self.write("big.vox", models.vox(((256, 256, 256), [(255, 255, 255, 1)])))
         self.dmm("resample", "big.vox", "--size", "1024,1024,1024", "-o", "big.dmm")
@@ -107,9 +115,7 @@ class Signals(harness.ToolTest):
         process = self.start("-", "--dims", "64,64,128", "-o", "a.dmm", stdin=subprocess.PIPE)
         process.stdin.write(bytes(64 ** 3))
         process.stdin.flush()
-        self.wait_for(process, lambda: any(
-            str(self.folder) in os.path.realpath(entry)
-            for entry in os.scandir(f"/proc/{process.pid}/fd")))
+        self.wait_for(process, lambda: self.has_a_file_open(process))
         self.write("a.dmm", b"precious")
         self.assertIn(b"already exists", process.communicate(bytes(64 ** 3))[1])
         self.assertEqual(self.read("a.dmm"), b"precious")
