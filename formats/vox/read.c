@@ -229,22 +229,25 @@ static const char *plural(size_t count)
     return count == 1 ? "" : "s";
 }
 
+/* How a file lists its voxels only matters on the way to a format that could keep it. */
 static void note_losses(dmm_context *ctx, const reader *state, const dmm_file_options *options)
 {
+    const bool could_keep = options->keep == DMM_KEEP_ALL && options->to &&
+                            (strcmp(options->to, "dmm") == 0 || strcmp(options->to, "vox") == 0);
+    const char *remedy = could_keep ? "; --exact keeps all entries" : "";
     if (state->outside) {
-        dmm_note(ctx, "dropped %zu voxel%s outside the model's SIZE; --exact keeps all entries",
-                 state->outside, plural(state->outside));
+        dmm_note(ctx, "dropped %zu voxel%s outside the model's SIZE%s", state->outside,
+                 plural(state->outside), remedy);
     }
     if (state->covered) {
-        dmm_note(ctx, "dropped %zu duplicate or colour 0 voxel%s; --exact keeps all entries",
-                 state->covered, plural(state->covered));
+        dmm_note(ctx, "dropped %zu duplicate or colour 0 voxel%s%s", state->covered,
+                 plural(state->covered), remedy);
     }
-    if (state->reordered && options->keep == DMM_KEEP_ALL) {
-        dmm_note(ctx, "dropped the order in which %zu model%s list%s voxels; --exact keeps it",
-                 state->reordered, plural(state->reordered),
-                 state->reordered == 1 ? "s its" : " their");
+    if (state->reordered && could_keep) {
+        dmm_note(ctx, "dropped the order of the voxels in %zu model%s; --exact keeps it",
+                 state->reordered, plural(state->reordered));
     }
-    if (state->recompressed && options->keep == DMM_KEEP_ALL) {
+    if (state->recompressed && could_keep) {
         dmm_note(ctx, "%zu TDCZ chunk%s will be compressed anew; --exact keeps the bytes",
                  state->recompressed, plural(state->recompressed));
     }

@@ -113,10 +113,11 @@ static void note_losses(dmm_context *ctx, const reduction *job)
         dmm_note(ctx, "keeping only the %s drops %s", reliefs ? "reliefs" : "shape", list);
     }
     if (reliefs && job->voxels) {
+        const uint64_t added = job->hull_voxels - job->voxels;
         dmm_note(ctx,
-                 "recovery from the reliefs will add %" PRIu64 " voxels to the %" PRIu64
+                 "recovery from the reliefs will add %" PRIu64 " voxel%s to the %" PRIu64
                  " filled now",
-                 job->hull_voxels - job->voxels, job->voxels);
+                 added, added == 1 ? "" : "s", job->voxels);
     }
 }
 

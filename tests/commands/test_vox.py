@@ -76,6 +76,7 @@ class RoundTrip(VoxTest):
         data = vox((size, voxels))
         self.assertEqual(grids(self.again(data)), grids(data))
         self.assertIn("order", self.notes)
+        self.assertEqual(self.dmm("info", "-", stdin=data).stderr, "")
         self.assertEqual(self.again(data, "--exact"), data)
 
     def test_duplicates_colour_0_and_outsiders(self):
@@ -104,7 +105,8 @@ class RoundTrip(VoxTest):
                                         + chunk(b"XYZI", voxels[12:] + b"cd")),
             "a short palette": vox(scatter(4), extra=chunk(b"RGBA", PALETTE[:1020])),
             "a long palette": vox(scatter(4), extra=chunk(b"RGBA", PALETTE + b"more")),
-            "three palettes": vox(extra=b"".join(chunk(b"RGBA", PALETTE[i:]) for i in (1024, 8, 0))),
+            "three palettes": vox(extra=b"".join(chunk(b"RGBA", PALETTE[i:])
+                                                 for i in (1024, 8, 0))),
             "unknown chunks": vox(extra=chunk(b"\0\1\2\3", b"x") + b"kids" + ints(1, 3) + b"a123"),
             "a malformed MATL": vox(extra=chunk(b"MATL", ints(1, 99))),
             "a shape with no model": vox(extra=transform(0, 1, layer=9) + shape(1)),
@@ -145,7 +147,8 @@ class RoundTrip(VoxTest):
                 with self.subTest(path.name):
                     back = self.again(data)
                     self.assertEqual(back == data, "order" not in self.notes)
-                    self.assertEqual((but_voxels(back), grids(back)), (but_voxels(data), grids(data)))
+                    self.assertEqual(but_voxels(back), but_voxels(data))
+                    self.assertEqual(grids(back), grids(data))
                     self.assertEqual(self.again(data, "--exact"), data)
 
 
@@ -180,7 +183,8 @@ class Scenes(VoxTest):
         for size in (3, 4, 5), (4, 5, 2), (5, 2, 3):
             graph = transform(0, 1) + group(1, range(3, 51)) + shape(2, 0)
             for i, bits in enumerate(ROTATIONS):
-                graph += transform(3 + i, 2, {"_r": bits, "_t": f"{i % 7 * 6 - 20} {i // 7 * 6} -3"})
+                shift = f"{i % 7 * 6 - 20} {i // 7 * 6} -3"
+                graph += transform(3 + i, 2, {"_r": bits, "_t": shift})
             data = vox(scatter(6, size), extra=graph)
             self.assertEqual(self.flattened(data), world(data))
 
@@ -218,7 +222,8 @@ class Scenes(VoxTest):
 
     def test_one_model_keeps_its_palette_and_materials(self):
         data = self.tangle(1, 150)
-        self.assertEqual(chunks(self.again(data, "--model", 1)), chunks(data)[2:4] + chunks(data)[-2:])
+        self.assertEqual(chunks(self.again(data, "--model", 1)),
+                         chunks(data)[2:4] + chunks(data)[-2:])
 
     def test_keep_shape_keeps_only_occupancy_and_placement(self):
         data = self.tangle(2, 200)
@@ -236,7 +241,7 @@ class Scenes(VoxTest):
             self.assertEqual(len(chunks(self.again(data, "--keep", "shape"))), count)
 
     def test_keep_reliefs_counts_what_recovery_adds(self):
-        shell = [(*place, 7) for place in itertools.product(range(4), repeat=3) if {0, 3} & {*place}]
+        shell = [(*at, 7) for at in itertools.product(range(4), repeat=3) if {0, 3} & {*at}]
         data = vox(((4, 4, 4), shell),
                    extra=transform(0, 1, {"_t": "1 2 3"}) + shape(1, 0) + chunk(b"RGBA", PALETTE))
         back = self.again(data, "--keep", "reliefs")
@@ -289,7 +294,8 @@ class Grids(VoxTest):
 
     def test_low_labels_stay_and_the_others_are_mapped(self):
         for kind, code, labels in ("u16", "H", (1000, 300)), ("f32", "f", (2.5, -4)):
-            data, notes = self.from_raw(struct.pack(f"<5{code}", 1, 3, 255, *labels), (5, 1, 1), kind)
+            values = struct.pack(f"<5{code}", 1, 3, 255, *labels)
+            data, notes = self.from_raw(values, (5, 1, 1), kind)
             self.assertEqual(list(grids(data)[0][1].values()), [1, 3, 255, 4, 2])
             self.assertIn(f"label {labels[0]} becomes palette index 4", notes)
             self.assertIn(f"label {labels[1]} becomes palette index 2", notes)

@@ -54,8 +54,9 @@ def grids(data):
             models.append({voxel[:3]: voxel[3] for voxel in struct.iter_unpack("4B", content[4:])})
         elif name == b"TDCZ":
             width, depth, _ = struct.unpack_from("<3i", content)
-            models.append({(i % width, i // width % depth, i // width // depth): colour for i, colour
-                           in enumerate(zlib.decompressobj().decompress(content[12:]))})
+            cells = zlib.decompressobj().decompress(content[12:])
+            models.append({(i % width, i // width % depth, i // width // depth): colour
+                           for i, colour in enumerate(cells)})
     return [(size, {place: colour for place, colour in voxels.items()
                     if colour and all(p < side for p, side in zip(place, size))})
             for size, voxels in zip(sizes, models)]
