@@ -303,7 +303,7 @@ static void code_chunk(chunk_model *model, dmm_kind kind, const dmm_chunk *chunk
 /* Spares the encoder parsing each of 256 equal materials. */
 static bool repeats_material(const dmm_chunk *chunk, const dmm_chunk *last)
 {
-    return chunk->id == last->id && !chunk->children.size &&
+    return last->content.data && chunk->id == last->id && !chunk->children.size &&
            chunk->content.size == last->content.size &&
            memcmp(chunk->content.data + 4, last->content.data + 4, last->content.size - 4) == 0;
 }

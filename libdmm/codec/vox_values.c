@@ -36,7 +36,7 @@ void dmm_vox_code_bytes(dmm_vox_stream *stream, dmm_cursor bytes, dmm_buffer *to
     }
 }
 
-static bool accept(dmm_cursor *text, char wanted)
+static bool accept(dmm_cursor *text, uint8_t wanted)
 {
     const bool found = dmm_cursor_left(text) && text->data[text->position] == wanted;
     text->position += found;
