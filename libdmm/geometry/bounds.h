@@ -33,6 +33,17 @@ static inline dmm_bounds dmm_bounds_of(const dmm_vec *points, size_t count)
     return bounds;
 }
 
+static inline bool dmm_bounds_hold(const dmm_bounds *outer, const dmm_bounds *inner, double slack)
+{
+    for (int axis = 0; axis < 3; axis++) {
+        if (inner->min.at[axis] < outer->min.at[axis] - slack ||
+            inner->max.at[axis] > outer->max.at[axis] + slack) {
+            return false;
+        }
+    }
+    return true;
+}
+
 static inline dmm_vec dmm_bounds_extent(const dmm_bounds *bounds)
 {
     return dmm_vec_sub(bounds->max, bounds->min);

@@ -177,5 +177,20 @@ dmm_status dmm_cap_hole(dmm_context *ctx, dmm_skin *skin, const dmm_rim_corner *
     /* The overlaps of a fan over a nearly flat, concave rim are no part of the hole. */
     cap->area = depth * depth < 0.01 * facing ? facing : work.area;
     cap->doubt = cap->area * depth;
+    cap->normal = dmm_vec_unit(normal);
+    cap->point = start;
+    cap->bounds = dmm_bounds_empty();
+    for (size_t i = 0; i < count; i++) {
+        dmm_bounds_add(&cap->bounds, corner_at(&work, i));
+    }
     return DMM_OK;
+}
+
+bool dmm_cap_is_island(const dmm_cap *inner, const dmm_cap *outer)
+{
+    const double slack = FLAT_DEPTH * sqrt(outer->area);
+    const double height = dmm_vec_dot(dmm_vec_sub(inner->point, outer->point), outer->normal);
+    return inner->area < outer->area && fabs(height) <= slack &&
+           dmm_vec_dot(inner->normal, outer->normal) < FOLD_COSINE &&
+           dmm_bounds_hold(&outer->bounds, &inner->bounds, slack);
 }

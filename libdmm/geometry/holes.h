@@ -22,7 +22,13 @@ dmm_status dmm_holes_walk(dmm_context *ctx, const dmm_skin *skin, const dmm_edge
 typedef struct dmm_cap {
     double area;
     double doubt; /* the area times the rim's depth out of its plane */
+    dmm_vec normal;
+    dmm_bounds bounds;
+    dmm_vec point; /* of the rim */
 } dmm_cap;
+
+/* Whether the two rims are those of one ring-shaped hole, such as a floor round a courtyard. */
+bool dmm_cap_is_island(const dmm_cap *inner, const dmm_cap *outer);
 
 /* Appends faces that close the rim. Their shell is the first corner's patch. */
 dmm_status dmm_cap_hole(dmm_context *ctx, dmm_skin *skin, const dmm_rim_corner *rim, size_t count,

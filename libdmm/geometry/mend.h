@@ -22,15 +22,19 @@ typedef struct dmm_mended {
     double scrap_area; /* of those and of other small pieces joined to nothing */
     uint64_t holes;
     double hole_area;
-    double doubt; /* roughly the volume that other caps on the same rims could add or take */
+    double doubt;  /* roughly the volume that other caps on the same rims could add or take */
     bool extruded; /* walls were made up, in place of caps */
 } dmm_mended;
 
 /* Release the result even after a failure. */
 dmm_status dmm_mend(dmm_context *ctx, const dmm_mesh *mesh, dmm_mended *mended);
-/* The last step of dmm_mend() for an open building, which is known to stand along z. */
-dmm_status dmm_mend_walls(dmm_context *ctx, const dmm_mesh *mesh, dmm_mended *mended);
 void dmm_mended_release(dmm_mended *mended);
+
+/* The steps of dmm_mend(). Faces that an earlier pass, if there was one, found loose are pulled
+ * towards their neighbours. Walls are made up only for buildings, which stand along z. */
+dmm_status dmm_mend_once(dmm_context *ctx, const dmm_mesh *mesh, const dmm_mended *earlier,
+                         dmm_mended *mended);
+dmm_status dmm_mend_walls(dmm_context *ctx, const dmm_mesh *mesh, dmm_mended *mended);
 
 /* Whether so much of the surface stayed loose that the shells may miss part of the solid. */
 bool dmm_mended_is_scattered(const dmm_mended *mended);

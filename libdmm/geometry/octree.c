@@ -77,7 +77,7 @@ static void release_lines(lattice_lines *lines)
     }
 }
 
-static hits line_through(const lattice_lines *lines, const uint32_t point[3], int axis)
+static inline hits line_through(const lattice_lines *lines, const uint32_t point[3], int axis)
 {
     const int u = axis == 2 ? 0 : axis + 1;
     const int v = axis == 0 ? 2 : axis - 1;
@@ -90,7 +90,7 @@ static hits line_through(const lattice_lines *lines, const uint32_t point[3], in
 }
 
 /* How many of the line's hits are at or before a point's coordinate along it. */
-static size_t hits_passed(hits line, uint32_t coordinate)
+static inline size_t hits_passed(hits line, uint32_t coordinate)
 {
     size_t low = 0;
     for (size_t high = (size_t)(line.end - line.begin); low < high;) {

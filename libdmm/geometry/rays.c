@@ -83,6 +83,7 @@ dmm_status dmm_rays_cast(dmm_context *ctx, const dmm_skin *skin, int axis, const
     }
     DMM_TRY(dmm_require_memory(ctx, (uint64_t)expected * 3 * sizeof(dmm_hit),
                                "the surface, in voxels this small,"));
+    DMM_TRY(DMM_RESERVE(ctx, rays->hits, rays->capacity, (uint64_t)(1.05 * expected)));
     const dmm_box window = {.max = {size[0], size[1], size[2]}};
     casting job = {.rays = rays, .size = size};
     for (; job.face < skin->face_count; job.face++) {

@@ -5,7 +5,8 @@
 
 enum {
     MIN_HITS = 1 << 13,
-    MIN_FINE_HITS = 1 << 18,
+    MIN_FINE_HITS = 1 << 15,
+    MIN_FINEST_HITS = 1 << 18,
     MAX_HITS = 1 << 20,
     MAX_RAYS_A_SIDE = 4096,
     MAX_NESTING = 64
@@ -15,6 +16,7 @@ enum {
 static const double NESTED_SHARE = 0.99;
 /* An excess below this share of the volume is rounding. */
 static const double NO_EXCESS = 1e-9;
+static const double LARGE_EXCESS = 0.03;
 
 typedef struct shell {
     double volume;
@@ -118,10 +120,13 @@ dmm_status dmm_shells_excess(dmm_context *ctx, const dmm_skin *skin, double volu
         *excess = 0;
         return DMM_OK;
     }
-    if (fabs(*excess) < DMM_SLIGHT_OVERLAP / 10 * fabs(volume)) {
+    if (fabs(*excess) < DMM_SLIGHT_OVERLAP / 4 * fabs(volume)) {
         return DMM_OK;
     }
-    return sample_excess(ctx, skin, hits_for(8 * skin->face_count, MIN_FINE_HITS), excess);
+    /* The error of sampling is a share of the overlap, so a large one needs more rays. */
+    const size_t least =
+        fabs(*excess) < LARGE_EXCESS * fabs(volume) ? MIN_FINE_HITS : MIN_FINEST_HITS;
+    return sample_excess(ctx, skin, hits_for(8 * skin->face_count, least), excess);
 }
 
 static bool is_larger(const shell *shells, uint32_t a, uint32_t b)
@@ -177,17 +182,6 @@ static dmm_status sample_nesting(dmm_context *ctx, const dmm_skin *skin, shell *
     return status;
 }
 
-static bool bounds_hold(const dmm_bounds *outer, const dmm_bounds *inner)
-{
-    for (int axis = 0; axis < 3; axis++) {
-        if (inner->min.at[axis] < outer->min.at[axis] ||
-            inner->max.at[axis] > outer->max.at[axis]) {
-            return false;
-        }
-    }
-    return true;
-}
-
 /* Leaves each shell's host as itself unless it is nested. One that is too small for any ray to
  * meet is judged by its bounds. */
 static dmm_status find_hosts(dmm_context *ctx, const dmm_skin *skin, shell *shells, size_t count)
@@ -204,7 +198,8 @@ static dmm_status find_hosts(dmm_context *ctx, const dmm_skin *skin, shell *shel
         largest = is_larger(shells, i, largest) ? i : largest;
     }
     for (uint32_t i = 0; i < count; i++) {
-        if (shells[i].length == 0 && bounds_hold(&shells[largest].bounds, &shells[i].bounds)) {
+        if (shells[i].length == 0 &&
+            dmm_bounds_hold(&shells[largest].bounds, &shells[i].bounds, 0)) {
             shells[i].host = largest;
         } else if (shells[i].covered < NESTED_SHARE * shells[i].length) {
             shells[i].host = i;

@@ -260,6 +260,33 @@ START_TEST(a_building_without_walls_is_the_space_under_its_roof)
 }
 END_TEST
 
+START_TEST(a_missing_ring_is_one_hole)
+{
+    dmm_mesh *mesh = house((damage){.missing = FLOOR | ROOF});
+    add_box(mesh, AT(5, 2, 0), AT(15, 7, 8), (damage){.missing = FLOOR | ROOF, .flipped = EVERY});
+    const dmm_volume found = measure(mesh);
+    ASSERT_NEAR(found.volume, 2000.0, 1e-12);
+    ASSERT_NEAR(found.hole_area, 500.0, 1e-12);
+    ck_assert(found.holes == 2 && found.flipped_faces == 0);
+}
+END_TEST
+
+/* The lid is a concave quadrilateral with one corner raised a little. */
+START_TEST(a_warped_polygon_counts_as_its_fan)
+{
+    const double ring[4][3] = {{0, 0, 1}, {4, 1, 1.01}, {8, 0, 1}, {4, 6, 1}};
+    dmm_mesh *mesh = new_mesh();
+    add_polygon(mesh, (const double *)ring, 4, 0);
+    for (int i = 0; i < 4; i++) {
+        const double *a = ring[i];
+        const double *b = ring[(i + 1) % 4];
+        add_polygon(mesh, (double[]){b[0], b[1], b[2], a[0], a[1], a[2], 4, 3, 0}, 3, 0);
+    }
+    /* The tetrahedra from the apex to (0, 2, 3) and, facing down, to (0, 1, 2). */
+    ASSERT_NEAR(measure(mesh).volume, 8 - 8 * 1.03 / 6, 1e-12);
+}
+END_TEST
+
 START_TEST(what_encloses_nothing_has_no_volume)
 {
     dmm_volume found = measure(house((damage){.missing = EVERY & ~ROOF}));
@@ -318,6 +345,8 @@ TCase *mending_cases(void)
     tcase_add_loop_test(tests, random_blocks_add_up, 0, 30);
     tcase_add_test(tests, fins_and_stray_sheets_add_nothing);
     tcase_add_test(tests, a_building_without_walls_is_the_space_under_its_roof);
+    tcase_add_test(tests, a_missing_ring_is_one_hole);
+    tcase_add_test(tests, a_warped_polygon_counts_as_its_fan);
     tcase_add_test(tests, what_encloses_nothing_has_no_volume);
     tcase_add_loop_test(tests, random_triangles_mend_into_closed_shells, 0, 24);
     return tests;

@@ -322,6 +322,29 @@ START_TEST(many_colors_are_reduced_alike_on_any_thread_count)
 }
 END_TEST
 
+/* The limit applies to each allocation, so raising it fails one step after another. */
+START_TEST(running_out_of_memory_leaves_the_scene_empty)
+{
+    dmm_mesh *mesh = painted_box(AT(0, 0, 0), AT(3, 3, 3), RED, NULL);
+    add_part(mesh, test_torus(3, 1, 12),
+             (damage){.missing = WEST, .shifted = ROOF, .distance = 0.1});
+    dmm_scene *scene = new_scene();
+    const dmm_voxelize_options options = {.resolution = 150, .fill = (dmm_fill)_i};
+    dmm_status status = DMM_ERROR_LIMIT;
+    for (uint64_t limit = 64; status == DMM_ERROR_LIMIT; limit += limit / 2) {
+        ck_assert_uint_eq(dmm_scene_model_count(scene), 0);
+        dmm_context_set_max_memory(test_ctx, limit);
+        dmm_volume found = {.struct_size = sizeof found};
+        const dmm_status measured = dmm_mesh_volume(test_ctx, mesh, NULL, &found);
+        ck_assert(measured == DMM_ERROR_LIMIT || (measured == DMM_OK && found.volume > 27));
+        status = add_to(scene, mesh, options);
+    }
+    ASSERT_OK(status);
+    dmm_scene_free(scene);
+    dmm_mesh_free(mesh);
+}
+END_TEST
+
 START_TEST(up_to_255_colors_are_kept_exactly)
 {
     dmm_color colors[255];
@@ -352,6 +375,7 @@ TCase *voxelizer_cases(void)
     tcase_add_test(tests, named_meshes_share_a_lattice_and_a_palette);
     tcase_add_test(tests, a_decal_shows_and_the_interior_repeats_it);
     tcase_add_loop_test(tests, many_colors_are_reduced_alike_on_any_thread_count, 0, 2);
+    tcase_add_loop_test(tests, running_out_of_memory_leaves_the_scene_empty, 0, 2);
     tcase_add_test(tests, up_to_255_colors_are_kept_exactly);
     return tests;
 }
