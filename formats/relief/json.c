@@ -4,6 +4,7 @@
 #include "formats/relief/exchange.h"
 
 #include <math.h>
+#include <string.h>
 
 static bool recognizes(const dmm_input_head *head)
 {
@@ -118,6 +119,9 @@ static dmm_status read_json(dmm_context *ctx, dmm_input *input, const dmm_file_o
     if (status == DMM_OK) {
         status =
             dmm_json_parse(ctx, whole, 1, JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL, &root);
+    }
+    if (status == DMM_ERROR_CORRUPT && strstr(dmm_context_message(ctx), "'Infinity'") != NULL) {
+        dmm_prefix_error(ctx, "an infinite depth is written null");
     }
     status = dmm_text_finish(&text, status);
     dmm_reliefs *reliefs = NULL;

@@ -48,7 +48,7 @@ def large_models():
         timed("repair --shrink, ball", "repair", "ball.dmm", "--shrink", "-o", "shrunk.dmm"),
         timed("report", "report", "ball.dmm"),
         timed("render", "render", "ball.dmm", "-o", "ball.png"),
-        timed("render --view reliefs", "render", "ball.dmm", "--view", "reliefs", "-o", "sheet.png"),
+        timed("render --view reliefs", "render", "ball.dmm", "--view", "reliefs", "-o", "six.png"),
     ]
     for method in "relief", "volume":
         rows.append(timed(f"resample --scale 0.7, {method}", "resample", "ball.dmm", "--scale", 0.7,

@@ -141,6 +141,8 @@ class Exchange(Toolkit):
         for wrong in 3, -1, 0.5, "1", True, 2**32 - 1, 10**30:
             model["reliefs"]["+y"][1][4] = wrong
             self.fails("dmm", "check", self.put("a.json", model), saying="face +y, row 1, column 4")
+        model["reliefs"]["+y"][1][4] = float("inf")
+        self.fails("dmm", "check", self.put("a.json", model), saying="written null")
         model["reliefs"]["+y"][1][4] = 3
         self.fails("dmm", "check", self.put_images(model),
                    saying=["m4.png", "face +y, row 1, column 4"])

@@ -16,8 +16,9 @@ dmm_color dmm_depth_color(float share)
     static const dmm_color ramp[] = {{222, 240, 190, 255}, {134, 208, 180, 255},
                                      {62, 164, 188, 255},  {44, 106, 168, 255},
                                      {42, 54, 120, 255},   {22, 20, 52, 255}};
-    const float position = share * (float)(DMM_COUNT_OF(ramp) - 1);
-    const size_t stop = DMM_MIN((size_t)position, DMM_COUNT_OF(ramp) - 2);
+    const size_t last = DMM_COUNT_OF(ramp) - 1;
+    const float position = share * (float)last;
+    const size_t stop = DMM_MIN((size_t)position, last - 1);
     return dmm_color_between(ramp[stop], ramp[stop + 1], position - (float)stop);
 }
 
