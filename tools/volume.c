@@ -4,8 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-#pragma weak dmm_cloud_volume
-
 typedef struct measuring {
     session *s;
     dmm_volume_options options;
@@ -201,7 +199,7 @@ static dmm_status measure_file(session *s, const char *path, void *user)
                                    .user = job,
                                    .scene = take_scene,
                                    .mesh = take_mesh,
-                                   .cloud = dmm_cloud_volume ? take_cloud : NULL};
+                                   .cloud = take_cloud};
     dmm_file_options options = s->options;
     options.keep = has_textures(path) ? DMM_KEEP_SHAPE : DMM_KEEP_ALL;
     return dmm_read_file(s->ctx, path, &options, &receiver);
@@ -224,12 +222,12 @@ static int run(session *s)
          .target = &job.options.voxel_size},
         {.name = "samples",
          .value = "N",
-         .help = "how many points of space to test around a cloud",
+         .help = "how many places cubes tests (default 42875)",
          .parse = parse_count,
          .target = &samples},
         {.name = "seed",
          .value = "N",
-         .help = "varies where those points lie",
+         .help = "varies those places, and a large cloud's subsample",
          .parse = parse_u64,
          .target = &job.options.seed},
         {0}};

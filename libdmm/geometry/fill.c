@@ -50,9 +50,9 @@ static void add_run(row_writer *writer, uint32_t start, uint32_t end, uint16_t v
     if (start >= end) {
         return;
     }
-    dmm_run *last = writer->run_count ? &writer->runs[writer->run_count - 1] : NULL;
-    if (last && last->end == start && last->value == value) {
-        last->end = end;
+    const size_t count = writer->run_count;
+    if (count && writer->runs[count - 1].end == start && writer->runs[count - 1].value == value) {
+        writer->runs[count - 1].end = end;
     } else {
         writer->runs[writer->run_count++] = (dmm_run){start, end, value};
     }
