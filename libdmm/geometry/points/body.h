@@ -15,9 +15,8 @@ typedef struct dmm_body {
     dmm_crust crust;
     dmm_delaunay space;
     dmm_tetra_sides *sides;
-    bool *inside;     /* for each cell */
-    double coherence; /* how well the normals agree along the surface, up to 1 */
-    double misfit;    /* the share of the crust that does not part inside from outside */
+    bool *inside;  /* for each cell */
+    double misfit; /* the share of the crust that does not part inside from outside */
 } dmm_body;
 
 /* The steps, in their order. The first needs a body that is zero but for its crust. */

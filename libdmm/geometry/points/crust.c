@@ -85,11 +85,12 @@ static void look_around(const fitting *work, size_t sample, dmm_surroundings *ar
     around->noise = work->crust->noise * scale;
 }
 
-/* Grows from zero until the patches are no rougher than it. From above, it would settle on the
- * thickness of thin walls. Each round looks wider than the last result, so as not to stall. */
-static double estimate_noise(const fitting *work)
+/* Seeks the noise at which the patches are no rougher than it. From zero this stops short of the
+ * thickness of thin walls, and of the steps of a depth camera; from above it takes them in. Each
+ * round looks wider than the last result, so as not to stall. */
+static double estimate_noise(const fitting *work, dmm_thickness thickness)
 {
-    double noise = 0;
+    double noise = thickness == DMM_THICK_FROM_WALLS ? 0 : work->usual_radius / clear_radius;
     for (int round = 0; round < NOISE_ROUNDS; round++) {
         double roughness[PROBES];
         for (size_t i = 0; i < PROBES; i++) {
@@ -102,7 +103,7 @@ static double estimate_noise(const fitting *work)
         }
         const double before = noise;
         noise = dmm_quantile(roughness, PROBES, 0.4);
-        if (noise <= 1.02 * before) {
+        if (fabs(noise - before) <= 0.03 * before || noise < 1e-3 * work->usual_radius) {
             break;
         }
     }
@@ -136,10 +137,9 @@ static dmm_status thin_crowds(dmm_context *ctx, fitting *work, dmm_thickness thi
     for (; work->halvings <= MOST_HALVINGS && samples->count >= DMM_FEWEST_SAMPLES;
          work->halvings++) {
         DMM_TRY(find_neighborhoods(ctx, work));
-        crust->noise = estimate_noise(work);
-        crust->thick = crust->noise * two_sided_radius > work->usual_radius;
-        if (crust->thick && thickness == DMM_THICK_FROM_WALLS) {
-            crust->noise = work->usual_radius / two_sided_radius;
+        crust->noise = estimate_noise(work, thickness);
+        if (thickness == DMM_THICK_FROM_WALLS) {
+            crust->noise = DMM_MIN(crust->noise, work->usual_radius / two_sided_radius);
         }
         DMM_TRY(dmm_for_each(ctx, NULL, samples->count, mark_if_crowded, work));
         size_t crowded = 0;
@@ -262,6 +262,8 @@ static dmm_status make_surfels(dmm_context *ctx, fitting *work)
         crust->surfels[kept] = (dmm_surfel){
             .normal = patch->normal, .lift = -move, .reach = radius, .trust = backing * backing};
         kept += !work->unwanted[i];
+        crust->smoothness +=
+            longest_move < radius / 2 ? patch->support / (double)crust->samples.count : 0;
     }
     crust->outliers += (double)(crust->samples.count - kept) / crust->samples.share;
     dmm_samples_remove(&crust->samples, work->unwanted);

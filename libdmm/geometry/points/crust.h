@@ -18,7 +18,7 @@ typedef struct dmm_crust {
     dmm_samples samples;
     dmm_surfel *surfels; /* NULL where the points lie on no surface */
     double noise;        /* its standard deviation */
-    bool thick;          /* whether the choice of dmm_thickness mattered */
+    double smoothness;   /* the mean share of neighbours that lie on a sample's own patch */
     double outliers;     /* in the whole cloud; an estimate where it was thinned */
 } dmm_crust;
 

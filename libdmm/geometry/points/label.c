@@ -36,6 +36,7 @@ static float face_cost(const dmm_body *body, const dmm_tetra *cell, int face, co
     const dmm_vec normal = dmm_tetra_face_normal(space, cell, face);
     double usual = 0;
     double along = 0;
+    double against = 0;
     double edges = 0;
     for (int i = 0; i < 3; i++) {
         const uint32_t corner = cell->corner[dmm_tetra_faces[face][i]];
@@ -43,13 +44,16 @@ static float face_cost(const dmm_body *body, const dmm_tetra *cell, int face, co
         const double alike = dmm_vec_dot(normal, body->crust.surfels[corner].normal);
         usual += lid_size * areas[dmm_tetra_faces[face][i]];
         along += alike * (alike + fabs(alike));
+        against += alike * (alike - fabs(alike));
         edges += dmm_vec_distance_squared(space->lattice[corner], space->lattice[next]);
     }
     const double normal_squared = DMM_MAX(dmm_vec_dot(normal, normal), 1);
     const double lid = edges * edges / (edges * edges + usual * usual);
     const double turning = 1 - along / (6 * normal_squared);
-    return (float)(sqrt(normal_squared) / 2 * (gap_cost + (1 - gap_cost) * lid) *
-                   (lid_cost + turning));
+    /* Otherwise a thin lining behind the surface would be cheaper than a large lid. */
+    const double reversal = against / (6 * normal_squared);
+    return (float)(sqrt(normal_squared) / 2 *
+                   ((gap_cost + (1 - gap_cost) * lid) * (lid_cost + turning) + reversal));
 }
 
 static void price_cell(void *user, size_t index)

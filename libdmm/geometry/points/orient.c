@@ -63,17 +63,17 @@ static dmm_status orient(dmm_context *ctx, dmm_body *body, const dmm_cloud *clou
     DMM_TRY(dmm_sign_votes_merge(ctx, votes, &count, far + 1));
     DMM_TRY(dmm_sign_votes_solve(ctx, votes, count, far + 1, signs));
     turn_outward(votes, count, far, signs);
-    body->coherence = dmm_sign_votes_agreement(votes, count, signs);
     if (cloud->normals) {
+        const double coherence = dmm_sign_votes_agreement(votes, count, far, signs);
         int8_t *given = signs + far + 1;
         for (size_t i = 0; i <= far; i++) {
             given[i] = signs[i];
         }
         take_given_signs(&body->crust, cloud, given);
         turn_outward(votes, count, far, given);
-        const double shortfall = body->coherence - dmm_sign_votes_agreement(votes, count, given);
+        const double shortfall = coherence - dmm_sign_votes_agreement(votes, count, far, given);
         /* Where we are sure, a seam between a right and a wrong part must not pass. */
-        signs = shortfall <= given_allowance * (1 - body->coherence) ? given : signs;
+        signs = shortfall <= given_allowance * (1 - coherence) ? given : signs;
     }
     dmm_body_turn(body, signs);
     return DMM_OK;

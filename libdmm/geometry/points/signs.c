@@ -186,11 +186,15 @@ dmm_status dmm_sign_votes_solve(dmm_context *ctx, const dmm_sign_vote *votes, si
     return status;
 }
 
-double dmm_sign_votes_agreement(const dmm_sign_vote *votes, size_t count, const int8_t *signs)
+double dmm_sign_votes_agreement(const dmm_sign_vote *votes, size_t count, size_t node_count,
+                                const int8_t *signs)
 {
     double balance = 0;
     double total = 0;
     for (size_t i = 0; i < count; i++) {
+        if (votes[i].node[1] >= node_count) {
+            continue;
+        }
         balance += (double)votes[i].weight * signs[votes[i].node[0]] * signs[votes[i].node[1]];
         total += fabsf(votes[i].weight);
     }

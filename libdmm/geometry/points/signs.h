@@ -16,7 +16,9 @@ dmm_status dmm_sign_votes_merge(dmm_context *ctx, dmm_sign_vote *votes, size_t *
 /* Writes 1 or -1 for each node. The votes must be merged. */
 dmm_status dmm_sign_votes_solve(dmm_context *ctx, const dmm_sign_vote *votes, size_t count,
                                 size_t node_count, int8_t *signs);
-/* The satisfied weight less the rest, as a share of all: from -1 to 1. */
-double dmm_sign_votes_agreement(const dmm_sign_vote *votes, size_t count, const int8_t *signs);
+/* The satisfied weight less the rest, as a share of all: from -1 to 1. Only the votes among the
+ * first node_count nodes are counted. */
+double dmm_sign_votes_agreement(const dmm_sign_vote *votes, size_t count, size_t node_count,
+                                const int8_t *signs);
 
 #endif

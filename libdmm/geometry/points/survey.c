@@ -5,13 +5,16 @@
 
 /* Shares of the surface. */
 static const double closed_below = 0.002;
-static const double one_sided_from = 0.25;
+static const double one_sided_opening = 0.18;
+static const double most_lids = 0.4;
 static const double doubtful_misfit = 0.08;
 static const double hopeless_misfit = 0.2;
 /* Of the volume: an error that more points would remove. */
 static const double sparse_from = 0.04;
-/* Below this, the normals form no surface. */
-static const double least_coherence = 0.9;
+/* Smooth points that enclose nothing are a sheet, and rough ones are too few. */
+static const double smooth_from = 0.7;
+/* Then noise cannot be what went wrong. */
+static const double plainly_smooth_from = 0.8;
 
 /* Sums over the facets. */
 typedef struct measures {
@@ -21,6 +24,7 @@ typedef struct measures {
     double lift;        /* what smoothing took away */
     double area;
     double lid_area;
+    dmm_vec opening;   /* their areas along their normals, which cancel at the two ends of a tube */
     double lid_moment; /* their area times their distance from the samples */
 } measures;
 
@@ -96,6 +100,7 @@ static void measure_facet(const dmm_crust *crust, const dmm_kdtree *tree, dmm_su
     sums->bulge_sizes += facet->lid ? 0 : fabs(bulge);
     sums->lift += facet->lid ? 0 : area * lift;
     sums->lid_moment += area * depth;
+    sums->opening = dmm_vec_step(sums->opening, normal, facet->lid ? area : 0);
     sums->area += area;
     sums->lid_area += facet->lid ? area : 0;
 }
@@ -113,7 +118,7 @@ static dmm_status measure(dmm_context *ctx, dmm_survey *survey, measures *sums)
 }
 
 /* The factors were set so that the bound holds on the benchmark's shapes. */
-static void judge(dmm_survey *survey, const measures *sums, double coherence)
+static void judge(dmm_survey *survey, const measures *sums)
 {
     const dmm_crust *crust = &survey->crust;
     const double volume = sums->volume + sums->bulge + sums->lift;
@@ -124,17 +129,22 @@ static void judge(dmm_survey *survey, const measures *sums, double coherence)
     const double from_noise = 0.12 * crust->noise * sums->area + 0.5 * fabs(sums->lift);
     const double from_holes = 1.5 * sums->lid_moment;
     const double cube = crust->samples.scale * crust->samples.scale * crust->samples.scale;
-    const bool hopeless = survey->misfit > hopeless_misfit || !(volume > 0);
+    const bool hopeless = survey->misfit > hopeless_misfit ||
+                          !(volume > from_spacing + from_misfit + from_noise + from_holes);
 
     dmm_volume *result = &survey->volume;
-    result->one_sided =
-        hopeless ? coherence >= least_coherence : sums->lid_area > one_sided_from * sums->area;
+    const bool open = dmm_vec_length(sums->opening) > one_sided_opening * sums->area ||
+                      sums->lid_area > most_lids * sums->area;
+    result->one_sided = open || (hopeless && crust->smoothness >= smooth_from);
     result->sparse = !result->one_sided && (hopeless || survey->misfit > doubtful_misfit ||
                                             from_spacing > sparse_from * volume);
     result->closed = !hopeless && survey->misfit <= doubtful_misfit &&
                      sums->lid_area <= closed_below * sums->area;
     if (result->one_sided) {
-        result->reason = "the scan is one-sided and encloses nothing; scan the other sides too";
+        result->reason =
+            open ? "the scan is one-sided and encloses nothing; scan the other sides too"
+                 : "the points enclose nothing: the scan is one-sided, too thin for its noise, or "
+                   "has inner walls";
     } else if (!hopeless) {
         result->volume = volume * cube;
         result->error_bound = (from_spacing + from_misfit + from_noise + from_holes) * cube;
@@ -174,7 +184,6 @@ static dmm_status attempt(dmm_context *ctx, const dmm_cloud *cloud, const dmm_sa
     if (status == DMM_OK) {
         status = enclose(ctx, cloud, &body, survey);
     }
-    const double coherence = body.coherence;
     survey->crust = body.crust;
     survey->volume.outliers = (uint64_t)(survey->crust.outliers + 0.5);
     body.crust = (dmm_crust){0};
@@ -185,20 +194,32 @@ static dmm_status attempt(dmm_context *ctx, const dmm_cloud *cloud, const dmm_sa
     }
     measures sums = {0};
     DMM_TRY(measure(ctx, survey, &sums));
-    judge(survey, &sums, coherence);
+    judge(survey, &sums);
     return DMM_OK;
+}
+
+/* A volume is better than none, and knowing why there is none is better than not knowing. */
+static bool is_better(const dmm_survey *second, const dmm_survey *first)
+{
+    if (isnan(first->volume.volume)) {
+        return second->volume.one_sided || second->misfit < first->misfit / 2 ||
+               second->misfit <= doubtful_misfit;
+    }
+    return second->volume.error_bound < first->volume.error_bound &&
+           second->misfit < first->misfit / 2;
 }
 
 static dmm_status best_attempt(dmm_context *ctx, const dmm_cloud *cloud, const dmm_samples *samples,
                                dmm_survey *survey)
 {
     DMM_TRY(attempt(ctx, cloud, samples, DMM_THICK_FROM_WALLS, survey));
-    if (!survey->crust.thick || survey->misfit <= doubtful_misfit) {
+    if ((survey->misfit <= doubtful_misfit && !survey->volume.sparse) ||
+        survey->crust.smoothness >= plainly_smooth_from) {
         return DMM_OK;
     }
     dmm_survey other;
     const dmm_status status = attempt(ctx, cloud, samples, DMM_THICK_FROM_NOISE, &other);
-    if (status == DMM_OK && other.misfit < survey->misfit / 2) {
+    if (status == DMM_OK && is_better(&other, survey)) {
         const dmm_survey worse = *survey;
         *survey = other;
         other = worse;

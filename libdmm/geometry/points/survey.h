@@ -5,7 +5,7 @@
 #include "libdmm/geometry/points/body.h"
 
 /* More points than this improve a volume by less than a part in a thousand. */
-enum { DMM_SURVEY_SAMPLES = 80000 };
+enum { DMM_SURVEY_SAMPLES = 50000 };
 
 typedef struct dmm_survey_facet {
     uint32_t corner[3]; /* samples, counter-clockwise from outside */

@@ -60,7 +60,7 @@ static dmm_status by_cubes(dmm_context *ctx, const dmm_cloud *cloud,
     if (status == DMM_OK && samples.count >= DMM_FEWEST_SAMPLES) {
         status = dmm_cubes_volume(ctx, &samples, cubes, options->seed, &volume->volume);
         /* What looks sparse at a glance need not be, with all the points. */
-        volume->sparse &= cloud->count <= GLANCE_SAMPLES;
+        volume->sparse &= cloud->count <= GLANCE_SAMPLES || isnan(glance.volume);
         volume->reason = volume->one_sided || volume->sparse ? glance.reason : NULL;
     }
     dmm_samples_release(&samples);
