@@ -1,7 +1,10 @@
+#define _DEFAULT_SOURCE /* for madvise */
+
 #include "libdmm/base/memory.h"
 
 #include <inttypes.h>
 #include <string.h>
+#include <sys/mman.h>
 
 enum { FIRST_CAPACITY = 16 };
 
@@ -21,6 +24,21 @@ dmm_status dmm_require_memory(dmm_context *ctx, uint64_t bytes, const char *what
                     what, mebibytes(bytes), mebibytes(ctx->max_memory));
 }
 
+/* Filling a large block takes several times as long in small pages. */
+static void prefer_huge_pages(void *memory, size_t size)
+{
+#ifdef MADV_HUGEPAGE
+    enum { HUGE_PAGE = 2 << 20 };
+    if (memory && size >= 2 * (size_t)HUGE_PAGE) {
+        const size_t skipped = (HUGE_PAGE - (uintptr_t)memory % HUGE_PAGE) % HUGE_PAGE;
+        madvise((char *)memory + skipped, (size - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    }
+#else
+    (void)memory;
+    (void)size;
+#endif
+}
+
 static void *resize(dmm_context *ctx, void *old, uint64_t bytes, bool zeroed)
 {
     if (dmm_require_memory(ctx, bytes, "the input") != DMM_OK) {
@@ -32,6 +50,8 @@ static void *resize(dmm_context *ctx, void *old, uint64_t bytes, bool zeroed)
         dmm_record_error(ctx, DMM_ERROR_MEMORY, DMM_NO_OFFSET,
                          "out of memory asking for %" PRIu64 " bytes", bytes);
     }
+    /* A block that grows is left alone: advice on a part of it would stop it moving in place. */
+    prefer_huge_pages(old ? NULL : memory, size);
     return memory;
 }
 

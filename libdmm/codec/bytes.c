@@ -3,7 +3,9 @@
 #include "libdmm/base/memory.h"
 #include "libdmm/codec/frame.h"
 
-enum { MIXER_BITS = 15, RECENT_BITS = 10, LONGEST_MODELLED = 8192, LONGEST_MATCH = 15 };
+#include <string.h>
+
+enum { MIXER_BITS = 16, RECENT_BITS = 12, LONGEST_MODELLED = 16384, LONGEST_MATCH = 15 };
 
 void dmm_bytes_model_release(dmm_bytes_model *model)
 {
@@ -12,28 +14,32 @@ void dmm_bytes_model_release(dmm_bytes_model *model)
     free(model->recent);
 }
 
-/* The place in history that the text is thought to be repeating. */
-typedef struct match {
-    size_t next;
-    uint32_t length; /* zero: none */
-} match;
+/* What the bytes so far say about the next. */
+typedef struct text_state {
+    uint32_t before;  /* the last four */
+    uint32_t word;    /* a hash of the letters since the last other byte */
+    size_t match;     /* the place in history that the text is thought to be repeating */
+    uint32_t matched; /* for how long, plus one; zero where there is no match */
+    uint32_t missed;  /* bytes that have differed from it lately */
+} text_state;
 
-static uint8_t code_byte(dmm_coder *coder, dmm_bytes_model *model, uint32_t before,
-                         const match *repeat, uint8_t byte)
+static uint8_t code_byte(dmm_coder *coder, dmm_bytes_model *model, const text_state *text,
+                         uint8_t byte)
 {
-    const uint32_t expected = repeat->length ? model->history.data[repeat->next] + 256U : 0;
+    const uint32_t expected = text->matched ? model->history.data[text->match] + 256U : 0;
     uint32_t node = 1;
     for (unsigned left = 8; left-- > 0;) {
-        const bool on_track = expected >> (left + 1) == node;
-        const uint32_t hint = on_track ? 2 * repeat->length + (expected >> left & 1) : 0;
+        const uint32_t hint = expected >> (left + 1) == node ? 2 + (expected >> left & 1) : 0;
         const uint32_t contexts[] = {
             node,
-            (before & 0xe0) << 8 | node,
-            (before & 0xff) << 8 | node,
-            (before & 0xffff) << 8 | node,
-            before << 8 | node,
+            (text->before & 0xe0e0) << 8 | node,
+            (text->before & 0xff) << 8 | node,
+            (text->before & 0xffff) << 8 | node,
+            text->before << 8 | node,
+            dmm_hash(text->word, node),
+            hint ? (text->matched << 2 | text->missed) << 2 | hint : 0,
             hint,
-            on_track ? 2 + (expected >> left & 1) : 0,
+            hint ? expected << 8 | node : 0,
         };
         node = node << 1 | dmm_code_mixed(coder, &model->mixer, 0, contexts, DMM_COUNT_OF(contexts),
                                           byte >> left & 1);
@@ -41,30 +47,56 @@ static uint8_t code_byte(dmm_coder *coder, dmm_bytes_model *model, uint32_t befo
     return (uint8_t)node;
 }
 
+/* A match outlives a few wrong bytes, since lines often differ only in a number. */
+static void take_byte(dmm_bytes_model *model, text_state *text, uint8_t byte)
+{
+    enum { MOST_MISSES = 3, TRUSTED = 4 };
+    if (text->matched && model->history.data[text->match++] == byte) {
+        text->matched = DMM_MIN(text->matched + 1, LONGEST_MATCH);
+        text->missed = text->matched > TRUSTED ? 0 : text->missed;
+    } else if (text->matched) {
+        text->matched = text->missed < MOST_MISSES;
+        text->missed = text->matched ? text->missed + 1 : 0;
+    }
+    dmm_buffer_byte(&model->history, byte);
+    const bool letter = (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z';
+    text->word = letter ? dmm_hash(text->word, byte | 0x20) : 0;
+    text->before = text->before << 8 | byte;
+    uint32_t *recent = &model->recent[dmm_hash(text->before, 0) >> (32 - RECENT_BITS)];
+    if (*recent && text->matched < 2 && *recent != text->match) {
+        *text = (text_state){text->before, text->word, .match = *recent, .matched = 1};
+    }
+    *recent = (uint32_t)model->history.size;
+}
+
 static void code_modelled(dmm_coder *coder, dmm_bytes_model *model, uint8_t *bytes, size_t size)
 {
-    dmm_buffer *history = &model->history;
-    uint32_t before = 0;
-    match repeat = {0};
-    for (size_t i = 0; i < size && !coder->damaged && !history->failed; i++) {
-        uint32_t *recent = &model->recent[dmm_hash(before & 0xffffff, 0) >> (32 - RECENT_BITS)];
-        if (!repeat.length && *recent) {
-            repeat = (match){.next = *recent - 1, .length = 1};
-        }
-        *recent = (uint32_t)history->size + 1;
-        const uint8_t byte =
-            code_byte(coder, model, before, &repeat, dmm_encoding(coder) ? bytes[i] : 0);
+    text_state text = {0};
+    for (size_t i = 0; i < size && !coder->damaged && !model->history.failed; i++) {
+        const uint8_t byte = code_byte(coder, model, &text, dmm_encoding(coder) ? bytes[i] : 0);
         if (!dmm_encoding(coder)) {
             bytes[i] = byte;
         }
-        if (repeat.length && history->data[repeat.next++] == byte) {
-            repeat.length = DMM_MIN(repeat.length + 1, LONGEST_MATCH);
-        } else {
-            repeat.length = 0;
-        }
-        dmm_buffer_byte(history, byte);
-        before = before << 8 | byte;
+        take_byte(model, &text, byte);
     }
+}
+
+static dmm_status start_model(dmm_context *ctx, dmm_bytes_model *model)
+{
+    model->recent = dmm_alloc_zeroed(ctx, 1 << RECENT_BITS, sizeof *model->recent);
+    if (!model->recent) {
+        return dmm_failure(ctx);
+    }
+    return dmm_mixer_init(ctx, &model->mixer, MIXER_BITS);
+}
+
+/* Learns the primer as if it had been coded. */
+static void learn_primer(dmm_bytes_model *model)
+{
+    dmm_buffer nowhere = {.failed = true};
+    dmm_coder coder = dmm_coder_encoding(&nowhere);
+    code_modelled(&coder, model, (uint8_t *)model->primer, strlen(model->primer));
+    model->primed = true;
 }
 
 static dmm_status code_short(dmm_context *ctx, dmm_coder *coder, dmm_bytes_model *model,
@@ -76,12 +108,9 @@ static dmm_status code_short(dmm_context *ctx, dmm_coder *coder, dmm_bytes_model
         return DMM_OK;
     }
     DMM_TRY(dmm_require_memory(ctx, model->history.size + size, "the attributes"));
-    if (!model->recent) {
-        model->recent = dmm_alloc_zeroed(ctx, 1 << RECENT_BITS, sizeof *model->recent);
-        if (!model->recent) {
-            return dmm_failure(ctx);
-        }
-        DMM_TRY(dmm_mixer_init(ctx, &model->mixer, MIXER_BITS));
+    DMM_TRY(model->recent ? DMM_OK : start_model(ctx, model));
+    if (model->primer && !model->primed) {
+        learn_primer(model);
     }
     uint8_t *text = dmm_encoding(coder) ? bytes->data : dmm_buffer_extend(bytes, (size_t)size);
     DMM_TRY(dmm_buffer_status(ctx, bytes));

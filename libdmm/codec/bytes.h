@@ -10,8 +10,10 @@ typedef struct dmm_bytes_model {
     dmm_integer length;
     dmm_bit framed;
     dmm_buffer history; /* the modelled strings so far */
-    uint32_t *recent;   /* by a hash of three bytes: where in history they last ended */
-    uint64_t expanded;  /* decoded so far, for the memory limit */
+    uint32_t *recent;   /* by a hash of four bytes: where in history they last ended */
+    const char *primer; /* where set, learnt before the next modelled string, once */
+    bool primed;
+    uint64_t expanded; /* decoded so far, for the memory limit */
 } dmm_bytes_model;
 
 void dmm_bytes_model_release(dmm_bytes_model *model);

@@ -93,6 +93,12 @@ static dmm_status add_model(dmm_context *ctx, dmm_writer *writer, const dmm_mode
     entry.packed = coding == DMM_CODING_PACKED || !entry.valid;
     memcpy(entry.size, dmm_model_size(model), sizeof entry.size);
     DMM_TRY(check_values(ctx, model, model->grid ? dmm_grid_max_value(model->grid) : 0));
+    if (!entry.valid) {
+        dmm_note(
+            ctx,
+            "model %zu fails the integrity checks and is stored unchanged; `dmm repair` mends it",
+            writer->index.model_count);
+    }
     DMM_TRY(dmm_index_add_model(ctx, &writer->index, &entry));
     if (entry.packed) {
         return add_packed(ctx, writer, model, &writer->index.models[writer->index.model_count - 1]);

@@ -8,6 +8,15 @@
 /* Both lie so far from every depth that a difference tells them apart. */
 enum { DMM_DEPTH_NONE = 1024, DMM_DEPTH_OUTSIDE = 2048, DMM_FACE_MARGIN = 3 };
 
+enum { DMM_NO_DEPTH = -1 };
+
+enum { DMM_ASK_SPAN = 0, DMM_ASK_EMPTY = 2, DMM_ASK_DEPTH, DMM_ASK_DEEPER, DMM_ASK_FARTHER };
+
+static inline bool dmm_is_finite(int depth)
+{
+    return depth < DMM_DEPTH_NONE;
+}
+
 /* The rays of an earlier axis, laid out so that each row runs along the rays being coded. */
 typedef struct dmm_crossing {
     dmm_rays rays;
@@ -44,7 +53,17 @@ static inline bool dmm_face_is_open(const dmm_face_view *face, int row, int colu
     return true;
 }
 
+/* Counts the faces in the order they are coded. */
+static inline uint32_t dmm_face_stage(const dmm_face_view *face)
+{
+    return 2 * (uint32_t)face->crossing_count + (face->opposite != NULL);
+}
+
 /* Codes the depths. A decoder's always lie within the bounds and on open voxels. */
 void dmm_code_face(dmm_coder *coder, dmm_mixer *mixer, const dmm_face_view *face);
+/* Codes one entry whose bounds differ. `refused` is a depth it is known not to have, or
+ * DMM_NO_DEPTH. */
+int dmm_code_depth(dmm_coder *coder, dmm_mixer *mixer, const dmm_face_view *face, int row,
+                   int column, int refused);
 
 #endif

@@ -25,6 +25,8 @@ static inline dmm_status dmm_layer_need_mixer(dmm_context *ctx, dmm_layer_coder 
     return layer->mixer.slots ? DMM_OK : dmm_mixer_init(ctx, &layer->mixer, layer->mixer_bits);
 }
 
+extern const int dmm_axis_orders[DMM_AXIS_ORDERS][3];
+
 /* The order of the axes that is likely to code smallest. */
 unsigned dmm_choose_axis_order(const dmm_tile *tile);
 dmm_status dmm_code_reliefs(dmm_context *ctx, dmm_layer_coder *layer, dmm_tile *tile,

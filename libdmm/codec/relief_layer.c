@@ -9,8 +9,8 @@
 
 #include <string.h>
 
-static const int axis_orders[DMM_AXIS_ORDERS][3] = {{2, 1, 0}, {2, 0, 1}, {1, 2, 0},
-                                                    {1, 0, 2}, {0, 2, 1}, {0, 1, 2}};
+const int dmm_axis_orders[DMM_AXIS_ORDERS][3] = {{2, 1, 0}, {2, 0, 1}, {1, 2, 0},
+                                                 {1, 0, 2}, {0, 2, 1}, {0, 1, 2}};
 
 enum { NEAR, FAR, SIDES };
 
@@ -214,15 +214,9 @@ dmm_status dmm_code_reliefs(dmm_context *ctx, dmm_layer_coder *layer, dmm_tile *
                             unsigned axis_order)
 {
     DMM_TRY(dmm_layer_need_mixer(ctx, layer));
-    const int *order = axis_orders[dmm_code_below(&layer->coder, DMM_AXIS_ORDERS, axis_order)];
+    const int *order = dmm_axis_orders[dmm_code_below(&layer->coder, DMM_AXIS_ORDERS, axis_order)];
     for (int turn = 0; turn < 3 && !layer->coder.damaged; turn++) {
         DMM_TRY(code_axis(ctx, layer, tile, order, turn));
     }
     return DMM_OK;
-}
-
-unsigned dmm_choose_axis_order(const dmm_tile *tile)
-{
-    (void)tile;
-    return 0;
 }

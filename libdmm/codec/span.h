@@ -4,10 +4,10 @@
 
 #include "libdmm/codec/mixer.h"
 
-enum { DMM_SPAN_CONTEXTS = 3 };
+enum { DMM_SPAN_CONTEXTS = 4 };
 
-/* Codes how many of the next `length` items go as predicted before one does not. A span uses three
- * question numbers, from the one given. */
+/* Codes how many of the next `length` items go as predicted before one does not. It uses the
+ * question number given and the next. The last context should say where the span starts. */
 int dmm_code_span(dmm_coder *coder, dmm_mixer *mixer, uint32_t question,
                   const uint32_t contexts[DMM_SPAN_CONTEXTS], int length, int matched);
 

@@ -42,6 +42,20 @@ static inline uint64_t *dmm_volume_row(const dmm_bit_volume *volume, ptrdiff_t y
     return volume->origin + z * volume->slice_step + y * volume->row_step;
 }
 
+/* The bits of a word of a row that differ from the bit before them. */
+static inline uint64_t dmm_volume_changes(const uint64_t *word)
+{
+    return word[0] ^ (word[0] << 1 | word[-1] >> 63);
+}
+
+/* Also marks the bit before each marked one, and the last of the last word. */
+static inline void dmm_widen_edges(uint64_t *edges, size_t words)
+{
+    for (size_t i = 0; i < words; i++) {
+        edges[i] |= edges[i] >> 1 | (i + 1 < words ? edges[i + 1] : 1) << 63;
+    }
+}
+
 /* Every ray starts empty. Release what these two make even after a failure. */
 dmm_status dmm_rays_init(dmm_context *ctx, dmm_rays *rays, uint32_t rows, uint32_t columns);
 dmm_status dmm_tile_init(dmm_context *ctx, dmm_tile *tile, const uint32_t size[3]);

@@ -127,6 +127,6 @@ dmm_color dmm_scene_color(const dmm_scene *scene, const dmm_model *model, uint16
                            alpha};
     }
     /* Values past the palette go round it again, leaving out the empty index. */
-    const uint8_t index = value ? (uint8_t)((value - 1) % 255 + 1) : 0;
+    const uint8_t index = (uint8_t)(value ? (value - 1) % 255 + 1 : 0);
     return scene->has_palette ? scene->palette[index] : dmm_default_color(index);
 }
