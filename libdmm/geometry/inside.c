@@ -1,6 +1,5 @@
 #include "libdmm/geometry/inside.h"
 
-#include "libdmm/geometry/fill.h"
 #include "libdmm/geometry/scan.h"
 
 typedef struct gathering {
@@ -63,12 +62,12 @@ dmm_status dmm_inside_by_winding(dmm_context *ctx, const dmm_skin *skin, const u
 }
 
 dmm_status dmm_inside_by_vote(dmm_context *ctx, const dmm_skin *skin, const uint32_t size[3],
-                              dmm_grid **grid)
+                              dmm_quorum quorum, dmm_grid **grid)
 {
     gathering job = {.axes = 3};
     dmm_status status = gather(ctx, skin, size, &job);
     if (status == DMM_OK) {
-        status = dmm_fill_vote(ctx, &job.marks, grid);
+        status = dmm_fill_vote(ctx, &job.marks, quorum, grid);
     }
     dmm_marks_release(&job.marks);
     return status;

@@ -2,6 +2,7 @@
 #ifndef DMM_GEOMETRY_INSIDE_H
 #define DMM_GEOMETRY_INSIDE_H
 
+#include "libdmm/geometry/fill.h"
 #include "libdmm/geometry/skin.h"
 
 /* For closed shells: the voxels whose centres they wind around. */
@@ -10,6 +11,6 @@ dmm_status dmm_inside_by_winding(dmm_context *ctx, const dmm_skin *skin, const u
 
 /* For any surface: the voxels whose centres win the six-ray vote. */
 dmm_status dmm_inside_by_vote(dmm_context *ctx, const dmm_skin *skin, const uint32_t size[3],
-                              dmm_grid **grid);
+                              dmm_quorum quorum, dmm_grid **grid);
 
 #endif

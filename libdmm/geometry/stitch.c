@@ -29,8 +29,9 @@ static const struct {
 static const double REACH = 0.45;
 static const double END_SHARE = 0.1;
 
-/* A search gives up after this many points, which keeps crowded meshes linear. */
-enum { MAX_VISITS = 512 };
+/* A search gives up after this many points, and a round of splitting after that many a vertex of
+ * the rim beyond a first allowance, which keeps crowded meshes linear. */
+enum { MAX_VISITS = 512, VISITS_A_VERTEX = 16, FREE_VISITS = 1 << 21 };
 
 typedef struct rim_vertex {
     uint32_t vertex;
@@ -253,10 +254,14 @@ static dmm_status split_junctions(dmm_context *ctx, stitcher *work)
 {
     const size_t face_count = work->skin->face_count;
     const size_t most_faces = face_count + 4 * work->rim_count;
-    for (uint32_t face = 0; face < face_count && work->skin->face_count < most_faces; face++) {
+    const size_t most_visits = FREE_VISITS + VISITS_A_VERTEX * work->rim_count;
+    size_t visits = 0;
+    for (uint32_t face = 0;
+         face < face_count && work->skin->face_count < most_faces && visits < most_visits; face++) {
         for (uint32_t side = 3 * face; side < 3 * face + 3; side++) {
             if (is_open(work->edges, work->edges->of_side[side])) {
                 find_junctions(work, side);
+                visits += work->visits;
                 if (work->junction_count) {
                     DMM_TRY(split_side(ctx, work, side));
                     break;

@@ -9,6 +9,9 @@ static const double NO_VOLUME = 1e-12;
 /* Caps of this share of the surface's own area make the volume a guess. */
 static const double MOSTLY_HOLE = 0.75;
 
+/* About the most that auto spends on a vote; a tangled surface gets larger voxels. */
+static const double MAX_FALLBACK_CROSSINGS = 4e6;
+
 static const char ENCLOSES_NOTHING[] = "the surface encloses nothing";
 
 typedef struct measuring {
@@ -38,14 +41,25 @@ static void report_defects(measuring *job)
     result->degenerate_faces += dmm_mended_count(mended, mesh, DMM_FAULT_DEGENERATE);
 }
 
-static dmm_status count_voxels(dmm_context *ctx, const measuring *job, bool octree,
-                               dmm_volume *result)
+static double choose_voxel_size(const measuring *job)
 {
-    double voxel_size = job->options.voxel_size;
-    if (voxel_size == 0) {
-        voxel_size = octree ? dmm_octree_root(&job->bounds) : dmm_bounds_longest(&job->bounds);
-        voxel_size /= DMM_DEFAULT_RESOLUTION;
+    if (job->options.voxel_size > 0) {
+        return job->options.voxel_size;
     }
+    if (job->options.method == DMM_VOLUME_OCTREE) {
+        return dmm_octree_root(&job->bounds) / DMM_DEFAULT_RESOLUTION;
+    }
+    const double usual = dmm_bounds_longest(&job->bounds) / DMM_DEFAULT_RESOLUTION;
+    const double affordable = sqrt(job->mended.area / MAX_FALLBACK_CROSSINGS);
+    return job->options.method == DMM_VOLUME_AUTO ? DMM_MAX(usual, affordable) : usual;
+}
+
+static dmm_status count_voxels(dmm_context *ctx, const measuring *job, dmm_volume *result)
+{
+    const bool octree = job->options.method == DMM_VOLUME_OCTREE;
+    const dmm_quorum quorum =
+        job->options.method == DMM_VOLUME_AUTO ? DMM_QUORUM_BETWEEN : DMM_QUORUM_ANY;
+    const double voxel_size = choose_voxel_size(job);
     dmm_skin skin;
     dmm_rings rings = {0};
     dmm_status status = dmm_mended_ballot(ctx, &job->mended, job->mesh, &skin);
@@ -57,7 +71,7 @@ static dmm_status count_voxels(dmm_context *ctx, const measuring *job, bool octr
         result->error_bound = dmm_voxel_error_bound(dmm_skin_area(&skin), rings.length, voxel_size);
         double *volume = &result->volume;
         status = octree ? dmm_octree_volume(ctx, &skin, &rings, &job->bounds, voxel_size, volume)
-                        : dmm_vote_volume(ctx, &skin, &job->bounds, voxel_size, volume);
+                        : dmm_vote_volume(ctx, &skin, &job->bounds, voxel_size, quorum, volume);
     }
     free(rings.segments);
     dmm_skin_release(&skin);
@@ -107,7 +121,7 @@ static dmm_status measure_auto(dmm_context *ctx, measuring *job)
         result->reason = "the walls are missing, so this is the space between floor and roof";
     } else if (dmm_mended_is_scattered(mended)) {
         dmm_volume voted = *result;
-        DMM_TRY(count_voxels(ctx, job, false, &voted));
+        DMM_TRY(count_voxels(ctx, job, &voted));
         if (dmm_estimate_prevails(voted.volume, result->volume)) {
             *result = voted;
             result->error_bound = NAN;
@@ -128,7 +142,7 @@ static dmm_status measure(dmm_context *ctx, measuring *job)
     DMM_TRY(dmm_mend(ctx, job->mesh, &job->mended));
     report_defects(job);
     if (method == DMM_VOLUME_VOTE || method == DMM_VOLUME_OCTREE) {
-        DMM_TRY(count_voxels(ctx, job, method == DMM_VOLUME_OCTREE, result));
+        DMM_TRY(count_voxels(ctx, job, result));
         if (result->volume == 0) {
             give_up(result, "no voxel's centre is inside; the surface encloses nothing, or needs "
                             "a smaller --voxel-size");

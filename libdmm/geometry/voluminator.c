@@ -43,14 +43,14 @@ dmm_status dmm_rings_find(dmm_context *ctx, const dmm_mesh *mesh, const dmm_skin
 }
 
 dmm_status dmm_vote_volume(dmm_context *ctx, dmm_skin *skin, const dmm_bounds *bounds,
-                           double voxel_size, double *volume)
+                           double voxel_size, dmm_quorum quorum, double *volume)
 {
     const dmm_voxelize_options options = {.voxel_size = voxel_size};
     dmm_lattice lattice;
     DMM_TRY(dmm_lattice_around(ctx, bounds, &options, false, &lattice));
     dmm_skin_to_grid(skin, &lattice);
     dmm_grid *grid = NULL;
-    DMM_TRY(dmm_inside_by_vote(ctx, skin, lattice.size, &grid));
+    DMM_TRY(dmm_inside_by_vote(ctx, skin, lattice.size, quorum, &grid));
     *volume = (double)dmm_grid_count(grid) * voxel_size * voxel_size * voxel_size;
     dmm_grid_free(grid);
     return DMM_OK;

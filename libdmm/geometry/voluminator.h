@@ -3,6 +3,7 @@
 #ifndef DMM_GEOMETRY_VOLUMINATOR_H
 #define DMM_GEOMETRY_VOLUMINATOR_H
 
+#include "libdmm/geometry/fill.h"
 #include "libdmm/geometry/skin.h"
 
 typedef struct dmm_segment {
@@ -28,7 +29,7 @@ static inline double dmm_voxel_error_bound(double area, double ring_length, doub
 
 /* The regular grid. bounds are the mesh's. */
 dmm_status dmm_vote_volume(dmm_context *ctx, dmm_skin *skin, const dmm_bounds *bounds,
-                           double voxel_size, double *volume);
+                           double voxel_size, dmm_quorum quorum, double *volume);
 
 /* Algorithm 1. Its smallest cells are more than half of voxel_size, and no more than all of it. */
 dmm_status dmm_octree_volume(dmm_context *ctx, dmm_skin *skin, const dmm_rings *rings,

@@ -14,6 +14,7 @@ enum { WORDS_A_TASK = 1 << 18, MAX_TASKS = 32 };
 
 typedef struct election {
     dmm_marks *crossings;
+    dmm_quorum quorum;
     dmm_grid *grid;
     size_t words;      /* in a row, with a spare bit for crossings past its end */
     uint64_t *whole_z; /* the parity of each whole line along z */
@@ -61,7 +62,7 @@ static bool accumulate(uint64_t *row, size_t words)
     return carry != 0;
 }
 
-static uint64_t three_of_six(const uint64_t passed[3], const uint64_t whole[3])
+static uint64_t winners(const uint64_t passed[3], const uint64_t whole[3], dmm_quorum quorum)
 {
     /* An axis whose whole line is odd gives exactly one vote; an even one gives two or none. */
     const uint64_t both_x = passed[0] & ~whole[0];
@@ -70,8 +71,9 @@ static uint64_t three_of_six(const uint64_t passed[3], const uint64_t whole[3])
     const uint64_t some_x = passed[0] | whole[0];
     const uint64_t some_y = passed[1] | whole[1];
     const uint64_t some_z = passed[2] | whole[2];
-    return (both_x & (some_y | some_z)) | (both_y & (some_x | some_z)) |
-           (both_z & (some_x | some_y)) | (whole[0] & whole[1] & whole[2]);
+    const uint64_t between =
+        (both_x & (some_y | some_z)) | (both_y & (some_x | some_z)) | (both_z & (some_x | some_y));
+    return quorum == DMM_QUORUM_ANY ? between | (whole[0] & whole[1] & whole[2]) : between;
 }
 
 /* Returns the number of runs. */
@@ -86,7 +88,7 @@ static size_t count_row(const election *vote, const sweep *state, uint32_t y)
                                     state->passed_z[row + i]};
         const uint64_t whole[3] = {state->whole_x ? UINT64_MAX : 0, state->whole_y[i],
                                    vote->whole_z[row + i]};
-        uint64_t filled = three_of_six(passed, whole);
+        uint64_t filled = winners(passed, whole, vote->quorum);
         if (i + 1 == vote->words) {
             filled &= (UINT64_C(1) << (width % 64)) - 1;
         }
@@ -176,7 +178,7 @@ static dmm_status hold_election(dmm_context *ctx, election *vote)
     return dmm_parallel_for(ctx, "voting", tasks, count_slices, vote);
 }
 
-dmm_status dmm_fill_vote(dmm_context *ctx, dmm_marks *crossings, dmm_grid **grid)
+dmm_status dmm_fill_vote(dmm_context *ctx, dmm_marks *crossings, dmm_quorum quorum, dmm_grid **grid)
 {
     const uint32_t *size = crossings->size;
     *grid = NULL;
@@ -184,7 +186,7 @@ dmm_status dmm_fill_vote(dmm_context *ctx, dmm_marks *crossings, dmm_grid **grid
         return DMM_FAIL(ctx, DMM_ERROR_LIMIT,
                         "the six-ray vote is limited to 2^38 voxels; use larger ones");
     }
-    election vote = {.crossings = crossings, .words = size[0] / 64 + 1};
+    election vote = {.crossings = crossings, .quorum = quorum, .words = size[0] / 64 + 1};
     vote.whole_z = dmm_alloc_zeroed(ctx, size[1], vote.words * sizeof *vote.whole_z);
     if (!vote.whole_z) {
         return dmm_failure(ctx);

@@ -51,7 +51,7 @@ static dmm_status vote_on_shape(dmm_context *ctx, voxelizing *job)
     DMM_TRY(dmm_mended_ballot(ctx, &job->mended, job->mesh, &job->skin));
     dmm_skin_to_grid(&job->skin, &job->lattice);
     dmm_grid *voted = NULL;
-    DMM_TRY(dmm_inside_by_vote(ctx, &job->skin, job->lattice.size, &voted));
+    DMM_TRY(dmm_inside_by_vote(ctx, &job->skin, job->lattice.size, DMM_QUORUM_BETWEEN, &voted));
     if (dmm_estimate_prevails((double)dmm_grid_count(voted), (double)dmm_grid_count(job->grid))) {
         dmm_grid_free(job->grid);
         job->grid = voted;

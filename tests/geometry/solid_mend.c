@@ -164,8 +164,8 @@ START_TEST(rays_vote_where_faces_are_far_apart)
     /* Six planes that overshoot each other, like a house of cards. */
     dmm_mesh *mesh = new_mesh();
     for (int axis = 0; axis < 3; axis++) {
-        dmm_vec min = AT(-2, -2, -2);
-        dmm_vec max = AT(12, 12, 12);
+        dmm_vec min = AT(-0.5, -0.5, -0.5);
+        dmm_vec max = AT(10.5, 10.5, 10.5);
         min.at[axis] = 0;
         max.at[axis] = 10;
         add_box(mesh, min, max, (damage){.missing = ~(9U << axis)});
@@ -173,7 +173,8 @@ START_TEST(rays_vote_where_faces_are_far_apart)
     const dmm_volume found = measure(mesh);
     ck_assert_str_eq(found.method, "vote");
     ck_assert(strstr(found.reason, "estimate"));
-    ck_assert(found.volume > 1000 && found.volume < 14 * 14 * 14);
+    /* The cube, and over each face a layer that four rays find enclosed. */
+    ASSERT_NEAR(found.volume, 1000.0 + 6 * 50, 0.02);
 }
 END_TEST
 
@@ -289,7 +290,9 @@ END_TEST
 
 START_TEST(what_encloses_nothing_has_no_volume)
 {
-    dmm_volume found = measure(house((damage){.missing = EVERY & ~ROOF}));
+    dmm_mesh *slanted = house((damage){.missing = EVERY & ~ROOF});
+    move_far_away(slanted);
+    dmm_volume found = measure(slanted);
     ck_assert(isnan(found.volume) && !found.closed && strstr(found.reason, "nothing"));
     found = measure(new_mesh());
     ck_assert(isnan(found.volume) && !found.closed && strstr(found.reason, "no faces"));

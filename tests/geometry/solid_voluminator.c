@@ -79,8 +79,9 @@ START_TEST(the_octree_finds_what_lies_between_its_corners)
 }
 END_TEST
 
-static bool wins_vote(const dmm_skin *skin, dmm_vec point)
+static bool wins_vote(const dmm_skin *skin, dmm_vec point, dmm_quorum quorum)
 {
+    bool between = false;
     int votes = 0;
     for (int axis = 0; axis < 3; axis++) {
         int crossings[2] = {0, 0};
@@ -99,14 +100,15 @@ static bool wins_vote(const dmm_skin *skin, dmm_vec point)
             crossings[depth > point.at[axis]] += hit;
         }
         votes += crossings[0] % 2 + crossings[1] % 2;
+        between |= crossings[0] % 2 && crossings[1] % 2;
     }
-    return votes >= 3;
+    return votes >= 3 && (between || quorum == DMM_QUORUM_ANY);
 }
 
 /* Widths about a word's, and triangles that reach out of the grid. */
 START_TEST(the_bitwise_vote_matches_single_rays)
 {
-    const uint32_t size[3] = {62 + (uint32_t)_i, 9, 7};
+    const uint32_t size[3] = {63 + (uint32_t)_i / 2, 9, 7};
     dmm_random random = {(uint64_t)_i};
     dmm_skin skin = {0};
     for (uint32_t i = 0; i < 60; i++) {
@@ -119,14 +121,16 @@ START_TEST(the_bitwise_vote_matches_single_rays)
             ASSERT_OK(dmm_skin_add_face(test_ctx, &skin, (dmm_facet){.corner = {i - 2, i - 1, i}}));
         }
     }
+    const dmm_quorum quorum = _i % 2 ? DMM_QUORUM_BETWEEN : DMM_QUORUM_ANY;
     dmm_grid *grid = NULL;
-    ASSERT_OK(dmm_inside_by_vote(test_ctx, &skin, size, &grid));
+    ASSERT_OK(dmm_inside_by_vote(test_ctx, &skin, size, quorum, &grid));
     size_t wrong = 0;
     for (uint32_t i = 0; i < size[0] * size[1] * size[2]; i++) {
         const uint32_t x = i % size[0];
         const uint32_t y = i / size[0] % size[1];
         const uint32_t z = i / size[0] / size[1];
-        wrong += dmm_grid_get(grid, x, y, z) != wins_vote(&skin, AT(x + 0.5, y + 0.5, z + 0.5));
+        wrong +=
+            dmm_grid_get(grid, x, y, z) != wins_vote(&skin, AT(x + 0.5, y + 0.5, z + 0.5), quorum);
     }
     ck_assert_uint_eq(wrong, 0);
     ck_assert_uint_gt(dmm_grid_count(grid), 100);
@@ -158,7 +162,7 @@ TCase *voluminator_cases(void)
     tcase_add_loop_test(tests, the_bound_follows_the_polygons_and_holds, 0, 2);
     tcase_add_loop_test(tests, missing_flipped_and_doubled_faces_are_outvoted, 0, 2);
     tcase_add_loop_test(tests, the_octree_finds_what_lies_between_its_corners, 0, 3);
-    tcase_add_loop_test(tests, the_bitwise_vote_matches_single_rays, 0, 5);
+    tcase_add_loop_test(tests, the_bitwise_vote_matches_single_rays, 0, 6);
     tcase_add_test(tests, bad_options_and_tiny_voxels_are_refused);
     return tests;
 }
