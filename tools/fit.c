@@ -53,6 +53,14 @@ static dmm_status fit_mesh(dmm_context *ctx, void *user, dmm_mesh *mesh)
     return status;
 }
 
+static dmm_status fit_scene(dmm_context *ctx, void *user, dmm_scene *scene)
+{
+    fit_job *job = user;
+    const dmm_status status = dmm_fit_scene(ctx, scene, &job->options, &job->fit);
+    dmm_scene_free(scene);
+    return status;
+}
+
 /* Beside the input, or in the folder that -o names. Free it. */
 static char *name_output(const session *s)
 {
@@ -115,7 +123,7 @@ static dmm_status save_map(const session *s, fit_job *job)
 static dmm_status fit_and_save(session *s, fit_job *job)
 {
     const dmm_receiver receiver = {
-        .struct_size = sizeof receiver, .user = job, .mesh = fit_mesh, .cloud = fit_cloud};
+        .struct_size = sizeof receiver, .user = job, .scene = fit_scene, .mesh = fit_mesh, .cloud = fit_cloud};
     dmm_status status = dmm_read_file(s->ctx, job->input, &s->options, &receiver);
     if (status != DMM_OK || !job->fit) {
         return status;

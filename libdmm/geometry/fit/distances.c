@@ -2,7 +2,7 @@
 #include "libdmm/base/memory.h"
 #include "libdmm/base/parallel.h"
 #include "libdmm/geometry/fit/fit.h"
-#include "libdmm/geometry/fit/quantile.h"
+#include "libdmm/geometry/quantile.h"
 #include "libdmm/geometry/fit/triangle_tree.h"
 
 enum { POINTS_A_TASK = 4096 };
@@ -87,7 +87,7 @@ static void drop_strays(gauge *work)
         some[i] = work->distances[i * scan->count / taken];
     }
     /* Almost five deviations of normal noise, whose tail is no stray. */
-    const double usual = 7 * dmm_fit_quantile(some, taken, 0.5);
+    const double usual = 7 * dmm_quantile(some, taken, 0.5);
     for (size_t i = 0; i < scan->count; i++) {
         const double distance = work->distances[i];
         if (distance > usual && dmm_limb_is_stray(scan, scan->points[i], distance)) {
@@ -113,8 +113,8 @@ static void summarize(const gauge *work)
     report->points = work->count;
     report->rms = sqrt(sum / (double)work->count);
     report->percentile_99 =
-        fmax(dmm_fit_quantile(work->distances, work->given, 0.99),
-             dmm_fit_quantile(work->distances + work->given, work->count - work->given, 0.99));
+        fmax(dmm_quantile(work->distances, work->given, 0.99),
+             dmm_quantile(work->distances + work->given, work->count - work->given, 0.99));
     const double far = 0.15 * work->net->tube.radius + (work->cloud ? 2 * work->scan->spacing : 0);
     for (size_t i = 0; i < fit->tessellation.count; i++) {
         report->surface_to_scan = fmax(report->surface_to_scan, work->gaps[i]);

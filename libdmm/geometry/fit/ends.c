@@ -1,6 +1,6 @@
 /* Which ends of a tube are closed, which is the tip, and where a dome meets the shaft. */
 #include "libdmm/base/memory.h"
-#include "libdmm/geometry/fit/quantile.h"
+#include "libdmm/geometry/quantile.h"
 #include "libdmm/geometry/fit/template.h"
 #include "libdmm/geometry/pca.h"
 
@@ -77,7 +77,7 @@ static void find_hole(const survey *view, end_shape *shape)
             view->scratch[count++] = width > 0 ? dmm_located_radius(point) / width : 0;
         }
     }
-    shape->hole = dmm_fit_quantile(view->scratch, count, 0.004);
+    shape->hole = dmm_quantile(view->scratch, count, 0.004);
     shape->hole_is_gap = shape->hole < 0.6 && shape->hole * shape->hole * (double)count < 40;
     shape->apex = start;
     for (size_t i = 0; i < view->count; i++) {
@@ -185,9 +185,9 @@ static void locate_all(survey *view, const dmm_spine *spine, dmm_points points)
     measure(view);
 }
 
-/* A closed end that is flat, as where a scan was cut off and capped, gets the cap's tilt. Its sharp
- * edge then runs along one ring of patches instead of across several. */
-static void find_tilt(const survey *view, const end_shape *shape, dmm_tube_end *end)
+/* A closed end that is flat, as where a scan was cut off and capped, gets the
+ * cap's tilt. Its sharp edge then runs along one ring of patches instead of across several. */
+static void suit_flat_cap(const survey *view, const end_shape *shape, dmm_tube_end *end)
 {
     enum { ENOUGH = 256 };
     dmm_vec middle[ENOUGH] = {0};
@@ -215,9 +215,9 @@ static dmm_status place_end(dmm_context *ctx, const survey *view, dmm_tube_end *
         return dmm_template_find_rim(ctx, located, sqrt(area / (double)view->count), end);
     }
     const end_shape shape = shape_of_end(view);
-    find_tilt(view, &shape, end);
     end->depth = shape.depth;
-    end->along = shape.apex - shape.depth;
+    suit_flat_cap(view, &shape, end);
+    end->along = shape.apex - end->depth;
     return DMM_OK;
 }
 

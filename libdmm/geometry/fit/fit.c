@@ -76,7 +76,7 @@ static const char *warning_for(const dmm_fit *fit, const dmm_limb *scan, double 
     if (poor) {
         return "there are too few patches to follow the scan";
     }
-    if (fit->uncovered > 0.1 || report->surface_to_scan > 0.75 * radius + 4 * scan->spacing) {
+    if (fit->uncovered > 0.1 || report->surface_to_scan > 0.6 * radius + 3 * scan->spacing) {
         return "the scan is no whole capped tube: part of the surface has no points near it";
     }
     if (report->scan_to_surface > 0.75 * radius) {
@@ -135,6 +135,25 @@ dmm_status dmm_fit_mesh(dmm_context *ctx, const dmm_mesh *mesh, const dmm_fit_op
         status = fit_scan(ctx, &scan, &whole, fit);
     }
     dmm_limb_release(&scan);
+    return status;
+}
+
+dmm_status dmm_fit_scene(dmm_context *ctx, const dmm_scene *scene, const dmm_fit_options *options,
+                         dmm_fit **fit)
+{
+    *fit = NULL;
+    dmm_fit_options whole;
+    DMM_TRY(take_options(ctx, options, &whole));
+    const dmm_surface_options plain = {.struct_size = sizeof plain, .uncolored = true};
+    dmm_mesh *faces = NULL;
+    DMM_TRY(dmm_scene_surface(ctx, scene, &plain, &faces));
+    dmm_limb scan;
+    dmm_status status = dmm_limb_of_faces(ctx, faces, &scan);
+    if (status == DMM_OK) {
+        status = fit_scan(ctx, &scan, &whole, fit);
+    }
+    dmm_limb_release(&scan);
+    dmm_mesh_free(faces);
     return status;
 }
 

@@ -135,7 +135,7 @@ static double triangle_sides(const dmm_mesh *mesh, size_t triangle, dmm_vec side
 }
 
 /* Vertices alone say nothing of the middle of a large face, so faces are sampled by area. */
-static void sample_faces(const dmm_mesh *mesh, dmm_limb *scan)
+static void sample_faces(const dmm_mesh *mesh, size_t wanted, dmm_limb *scan)
 {
     dmm_vec sides[2];
     double total = 0;
@@ -147,7 +147,7 @@ static void sample_faces(const dmm_mesh *mesh, dmm_limb *scan)
     size_t taken = 0;
     for (size_t i = 0; i < mesh->triangle_count; i++) {
         passed += triangle_sides(mesh, i, sides);
-        for (; taken < FACE_SAMPLES && ((double)taken + 0.5) * total < passed * FACE_SAMPLES;
+        for (; taken < wanted && ((double)taken + 0.5) * total < passed * (double)wanted;
              taken++) {
             const double out = sqrt(dmm_random_unit(&random));
             const double across = dmm_random_unit(&random);
@@ -166,7 +166,18 @@ dmm_status dmm_limb_of_mesh(dmm_context *ctx, const dmm_mesh *mesh, dmm_limb *sc
         return dmm_failure(ctx);
     }
     DMM_TRY(take_used_vertices(ctx, mesh, scan));
-    sample_faces(mesh, scan);
+    sample_faces(mesh, FACE_SAMPLES, scan);
+    return finish(ctx, scan);
+}
+
+dmm_status dmm_limb_of_faces(dmm_context *ctx, const dmm_mesh *mesh, dmm_limb *scan)
+{
+    *scan = (dmm_limb){.mesh = mesh, .points = dmm_alloc(ctx, MAX_POOLED, sizeof(dmm_vec))};
+    if (!scan->points) {
+        return dmm_failure(ctx);
+    }
+    sample_faces(mesh, MAX_POOLED, scan);
+    DMM_TRY(settle_given(ctx, scan));
     return finish(ctx, scan);
 }
 

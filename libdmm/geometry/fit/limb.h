@@ -32,6 +32,8 @@ typedef struct dmm_limb {
 /* Release the scan whatever these return. The mesh must outlive it. */
 dmm_status dmm_limb_of_cloud(dmm_context *ctx, const dmm_cloud *cloud, dmm_limb *scan);
 dmm_status dmm_limb_of_mesh(dmm_context *ctx, const dmm_mesh *mesh, dmm_limb *scan);
+/* Without the vertices: the corners of voxels are no measurements. */
+dmm_status dmm_limb_of_faces(dmm_context *ctx, const dmm_mesh *mesh, dmm_limb *scan);
 void dmm_limb_release(dmm_limb *scan);
 
 /* Fills in all that follows pool_count. */

@@ -20,6 +20,7 @@ typedef struct refinement {
     dmm_net *net;  /* the latest */
     dmm_net *best; /* may be the same */
     double best_score;
+    double best_missing;
     int idle_rounds;
 } refinement;
 
@@ -58,10 +59,13 @@ static dmm_status solve_on(dmm_context *ctx, refinement *work, const dmm_templat
     DMM_TRY(dmm_net_solve(ctx, work->net, work->points, work->feet, passes));
     const double score = score_of(work);
     work->idle_rounds++;
-    if (!work->best || (!work->net->folded && score < 0.98 * work->best_score)) {
+    const double missing = share_missing(work);
+    const bool better = score < 0.98 * work->best_score || missing < 0.85 * work->best_missing;
+    if (!work->best || (better && !work->net->folded)) {
         dmm_net_free(work->best);
         work->best = work->net;
         work->best_score = work->net->folded ? INFINITY : score;
+        work->best_missing = missing;
         work->idle_rounds = 0;
     }
     return DMM_OK;

@@ -1,7 +1,7 @@
 /* The rim of an open end: a plane through the outermost points, and where they do not keep to a
  * plane, a smooth outline over it that covers them. */
 #include "libdmm/geometry/fit/least_squares.h"
-#include "libdmm/geometry/fit/quantile.h"
+#include "libdmm/geometry/quantile.h"
 #include "libdmm/geometry/fit/template.h"
 
 typedef struct crest {
@@ -60,8 +60,8 @@ static bool is_flat(const crest *top, double spacing)
     for (size_t i = 0; i < top->sectors; i++) {
         heights[i] = top->heights[i];
     }
-    return dmm_fit_quantile(heights, top->sectors, 1) < 0.6 * spacing &&
-           dmm_fit_quantile(heights, top->sectors, 0.15) > -2 * spacing;
+    return dmm_quantile(heights, top->sectors, 1) < 0.6 * spacing &&
+           dmm_quantile(heights, top->sectors, 0.15) > -2 * spacing;
 }
 
 /* Bridges narrow notches and empty sectors, then smooths without cutting off the peaks. */

@@ -6,7 +6,7 @@
 #include "libdmm/base/parallel.h"
 #include "libdmm/geometry/fit/least_squares.h"
 #include "libdmm/geometry/fit/net.h"
-#include "libdmm/geometry/fit/quantile.h"
+#include "libdmm/geometry/quantile.h"
 
 enum { POLE_UNKNOWNS = 3, POINTS_A_TASK = 4096, STIFFENINGS = 6 };
 
@@ -219,7 +219,7 @@ static dmm_status run_pass(dmm_context *ctx, problem *fit)
     for (size_t i = 0; i < count; i++) {
         distances[i] = fit->feet[i].distance;
     }
-    fit->far = fmax(6 * dmm_fit_quantile(distances, count, 0.5), 0.05 * fit->net->tube.radius);
+    fit->far = fmax(6 * dmm_quantile(distances, count, 0.5), 0.05 * fit->net->tube.radius);
     DMM_TRY(solve_once(ctx, fit));
     const size_t tasks = (fit->points.count + POINTS_A_TASK - 1) / POINTS_A_TASK;
     return dmm_parallel_for(ctx, NULL, tasks, project_some, fit);

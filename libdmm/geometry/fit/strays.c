@@ -1,6 +1,6 @@
 /* Points that are not part of the scanned surface: lone outliers, and small detached pieces. */
 #include "libdmm/base/memory.h"
-#include "libdmm/geometry/fit/quantile.h"
+#include "libdmm/geometry/quantile.h"
 #include "libdmm/geometry/fit/limb.h"
 #include "libdmm/geometry/pca.h"
 
@@ -51,8 +51,8 @@ static void measure_typical(dmm_limb *scan)
         reaches[i] = near.reach;
         heights[i] = plane_under(scan, scan->pool[i], &near).height;
     }
-    scan->spacing = dmm_fit_quantile(reaches, count, 0.5) / reach_per_spacing();
-    scan->noise = 1.4826 * dmm_fit_quantile(heights, count, 0.5);
+    scan->spacing = dmm_quantile(reaches, count, 0.5) / reach_per_spacing();
+    scan->noise = 1.4826 * dmm_quantile(heights, count, 0.5);
 }
 
 /* Sparseness alone proves nothing, since scanners see some parts less densely than others. An

@@ -2,7 +2,7 @@
 #include "libdmm/base/memory.h"
 #include "libdmm/geometry/fit/align.h"
 #include "libdmm/geometry/fit/fit.h"
-#include "libdmm/geometry/fit/quantile.h"
+#include "libdmm/geometry/quantile.h"
 
 enum { MIN_COLUMNS = 160, MAX_WANTED_ROWS = 512 };
 
@@ -99,7 +99,7 @@ static dmm_status paint(dmm_context *ctx, const dmm_fit *fit, dmm_fit_map map, d
         sizes[i] = fabs(values[i]);
     }
     const double share = map == DMM_FIT_MAP_ERROR ? 0.995 : 0.95;
-    *limit = fmax(dmm_fit_quantile(sizes, count, share), least_limit(fit, map));
+    *limit = fmax(dmm_quantile(sizes, count, share), least_limit(fit, map));
     for (size_t i = 0; i < count; i++) {
         const double t = values[i] / *limit;
         colors[i] = map == DMM_FIT_MAP_ERROR ? shade(heat, t) : shade(signed_ramp, (t + 1) / 2);

@@ -67,6 +67,9 @@ DMM_API dmm_status dmm_fit_cloud(dmm_context *ctx, const dmm_cloud *cloud,
                                  const dmm_fit_options *options, dmm_fit **fit);
 DMM_API dmm_status dmm_fit_mesh(dmm_context *ctx, const dmm_mesh *mesh,
                                 const dmm_fit_options *options, dmm_fit **fit);
+/* To the faces that dmm_scene_surface() gives. */
+DMM_API dmm_status dmm_fit_scene(dmm_context *ctx, const dmm_scene *scene,
+                                 const dmm_fit_options *options, dmm_fit **fit);
 DMM_API void dmm_fit_free(dmm_fit *fit);
 
 DMM_API void dmm_fit_describe(const dmm_fit *fit, dmm_fit_report *report);
