@@ -122,8 +122,11 @@ static dmm_status save_map(const session *s, fit_job *job)
 
 static dmm_status fit_and_save(session *s, fit_job *job)
 {
-    const dmm_receiver receiver = {
-        .struct_size = sizeof receiver, .user = job, .scene = fit_scene, .mesh = fit_mesh, .cloud = fit_cloud};
+    const dmm_receiver receiver = {.struct_size = sizeof receiver,
+                                   .user = job,
+                                   .scene = fit_scene,
+                                   .mesh = fit_mesh,
+                                   .cloud = fit_cloud};
     dmm_status status = dmm_read_file(s->ctx, job->input, &s->options, &receiver);
     if (status != DMM_OK || !job->fit) {
         return status;
@@ -240,40 +243,39 @@ static void parse_job(session *s, fit_job *job)
 {
     uint32_t patches[2] = {0};
     bool kind_given = false;
-    const option options[] = {
-        {.name = "patches",
-         .value = "AROUND,ALONG",
-         .help = "default: 12 around, and about square",
-         .parse = parse_counts,
-         .target = patches},
-        {.name = "degree",
-         .value = "D",
-         .help = "of the patches, 2 to 7 (default 4)",
-         .parse = parse_count,
-         .target = &job->options.degree},
-        {.name = "tolerance",
-         .value = "T",
-         .help = "add patches until 99% of the points lie within T",
-         .parse = parse_positive,
-         .target = &job->options.tolerance},
-        {.name = "units",
-         .value = "mm|cm|m|um|in|ft",
-         .help = "the scan's unit (default mm); nothing is scaled",
-         .parse = parse_choice,
-         .target = &job->unit,
-         .given = &job->unit_given},
-        {.name = "map",
-         .value = "OUT.ply",
-         .help = "also write the surface in colours",
-         .parse = parse_text,
-         .target = (void *)&job->map_path},
-        {.name = "color",
-         .value = "error|mean|gaussian",
-         .help = "what the map shows: error (default) or a curvature",
-         .parse = parse_choice,
-         .target = &job->map_kind,
-         .given = &kind_given},
-        {0}};
+    const option options[] = {{.name = "patches",
+                               .value = "AROUND,ALONG",
+                               .help = "default: 12 around, and about square",
+                               .parse = parse_counts,
+                               .target = patches},
+                              {.name = "degree",
+                               .value = "D",
+                               .help = "of the patches, 2 to 7 (default 4)",
+                               .parse = parse_count,
+                               .target = &job->options.degree},
+                              {.name = "tolerance",
+                               .value = "T",
+                               .help = "add patches until 99% of the points lie within T",
+                               .parse = parse_positive,
+                               .target = &job->options.tolerance},
+                              {.name = "units",
+                               .value = "mm|cm|m|um|in|ft",
+                               .help = "the scan's unit (default mm); nothing is scaled",
+                               .parse = parse_choice,
+                               .target = &job->unit,
+                               .given = &job->unit_given},
+                              {.name = "map",
+                               .value = "OUT.ply",
+                               .help = "also write the surface in colours",
+                               .parse = parse_text,
+                               .target = (void *)&job->map_path},
+                              {.name = "color",
+                               .value = "error|mean|gaussian",
+                               .help = "what the map shows: error (default) or a curvature",
+                               .parse = parse_choice,
+                               .target = &job->map_kind,
+                               .given = &kind_given},
+                              {0}};
     parse_arguments(s, options, 1, 1);
     if (kind_given && !job->map_path) {
         usage_error("--color needs --map OUT.ply");

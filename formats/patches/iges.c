@@ -105,8 +105,9 @@ static void write_global(section *part, const dmm_fit *fit, double area, dmm_uni
     static const struct {
         size_t flag;
         const char *name;
-    } units[] = {[DMM_UNIT_MM] = {2, "MM"}, [DMM_UNIT_CM] = {10, "CM"},    [DMM_UNIT_M] = {6, "M"},
-                 [DMM_UNIT_UM] = {9, "UM"}, [DMM_UNIT_INCH] = {1, "INCH"}, [DMM_UNIT_FOOT] = {4, "FT"}};
+    } units[] = {
+        [DMM_UNIT_MM] = {2, "MM"}, [DMM_UNIT_CM] = {10, "CM"},    [DMM_UNIT_M] = {6, "M"},
+        [DMM_UNIT_UM] = {9, "UM"}, [DMM_UNIT_INCH] = {1, "INCH"}, [DMM_UNIT_FOOT] = {4, "FT"}};
     /* Bits of an integer, then the largest exponent and the digits of a float and of a double. */
     static const size_t precisions[] = {32, 38, 6, 308, 15};
     const double resolution = pow(10, floor(log10(sqrt(area))) - 7);
@@ -170,8 +171,8 @@ static void write_directory(dmm_output *output, const dmm_fit *fit, size_t count
     for (size_t patch = 0; patch < count; patch++) {
         const size_t before = rehearsal.records;
         write_surface(&rehearsal, fit, patch, degree);
-        dmm_output_printf(output, "%8d%8zu%8d%8d%8d%8d%8d%8d00000000D%7zu\n", SURFACE, before + 1, 0,
-                          0, 0, 0, 0, 0, 2 * patch + 1);
+        dmm_output_printf(output, "%8d%8zu%8d%8d%8d%8d%8d%8d00000000D%7zu\n", SURFACE, before + 1,
+                          0, 0, 0, 0, 0, 0, 2 * patch + 1);
         dmm_output_printf(output, "%8d%8d%8d%8zu%8d%16s%8s%8zuD%7zu\n", SURFACE, 0, 0,
                           rehearsal.records - before, 0, "", "PATCH", patch, 2 * patch + 2);
     }

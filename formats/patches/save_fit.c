@@ -37,8 +37,7 @@ static dmm_status save_as_mesh(dmm_context *ctx, const char *path, const dmm_fil
                                const dmm_fit *fit)
 {
     dmm_format_info info = {.struct_size = sizeof info};
-    if (options->to ? !dmm_format_named(options->to, &info)
-                    : !dmm_format_of_name(path, NULL)) {
+    if (options->to ? !dmm_format_named(options->to, &info) : !dmm_format_of_name(path, NULL)) {
         return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT,
                         "cannot write a surface as '%.800s'; use .igs, .json, or a mesh or voxel "
                         "format",

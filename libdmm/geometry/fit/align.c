@@ -23,7 +23,8 @@ size_t dmm_fit_square_rings(const dmm_template *tube, size_t around, size_t at_m
     return (size_t)fmin(fmax(rings, 4), (double)at_most);
 }
 
-/* The RMS of how far the surface runs out beyond the scan, as it does when it bridges an opening. */
+/* The RMS of how far the surface runs out beyond the scan, as it does when it bridges an opening.
+ */
 static double overhang_of(const dmm_net *net, const dmm_limb *scan)
 {
     enum { STEPS = 20 };
@@ -85,7 +86,8 @@ static dmm_status try_spine(dmm_context *ctx, search *hunt, const dmm_spine *spi
 /* Tries the spine nearly straight, and then ever freer to bend. */
 static dmm_status try_bending(dmm_context *ctx, search *hunt, dmm_spine *spine)
 {
-    static const dmm_spine_manner manners[] = {{30, false}, {1.2, false}, {0.6, false}, {0.7, true}};
+    static const dmm_spine_manner manners[] = {
+        {30, false}, {1.2, false}, {0.6, false}, {0.7, true}};
     for (size_t i = 0; i < DMM_COUNT_OF(manners); i++) {
         DMM_TRY(dmm_spine_centre(ctx, spine, hunt->points, manners[i]));
         DMM_TRY(try_spine(ctx, hunt, spine));

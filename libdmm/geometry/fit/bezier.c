@@ -42,7 +42,8 @@ dmm_status dmm_bezier_of_net(dmm_context *ctx, const dmm_net *net, dmm_bezier *p
     patches->closed[DMM_BASE] = grid.closed[DMM_BASE];
     patches->vertex_count = dmm_tube_grid_count(&grid);
     patches->vertices = dmm_alloc(ctx, patches->vertex_count, sizeof(dmm_vec));
-    patches->indices = dmm_alloc(ctx, around * along, (degree + 1) * (degree + 1) * sizeof(uint32_t));
+    patches->indices =
+        dmm_alloc(ctx, around * along, (degree + 1) * (degree + 1) * sizeof(uint32_t));
     if (!patches->vertices || !patches->indices) {
         return dmm_failure(ctx);
     }
@@ -67,8 +68,8 @@ void dmm_bezier_release(dmm_bezier *patches)
     *patches = (dmm_bezier){0};
 }
 
-dmm_vec dmm_bezier_derivative(const dmm_bezier *patches, size_t patch, dmm_place place,
-                               size_t by_u, size_t by_v)
+dmm_vec dmm_bezier_derivative(const dmm_bezier *patches, size_t patch, dmm_place place, size_t by_u,
+                              size_t by_v)
 {
     const size_t order = patches->degree + 1;
     const uint32_t *indices = patches->indices + patch * order * order;
@@ -100,7 +101,8 @@ dmm_vec dmm_bezier_normal(const dmm_bezier *patches, size_t patch, dmm_place pla
 {
     const dmm_vec by_v = dmm_bezier_derivative(patches, patch, place, 0, 1);
     if (!near_pole(patches, patch, place, 1e-12)) {
-        return dmm_vec_unit(dmm_vec_cross(dmm_bezier_derivative(patches, patch, place, 1, 0), by_v));
+        return dmm_vec_unit(
+            dmm_vec_cross(dmm_bezier_derivative(patches, patch, place, 1, 0), by_v));
     }
     const dmm_vec twist = dmm_bezier_derivative(patches, patch, place, 1, 1);
     return dmm_vec_unit(place.v < 0.5 ? dmm_vec_cross(twist, by_v) : dmm_vec_cross(by_v, twist));
@@ -129,7 +131,7 @@ dmm_bezier_point dmm_bezier_evaluate(const dmm_bezier *patches, size_t patch, dm
 {
     const double margin = 1e-3;
     dmm_bezier_point point = {.position = dmm_bezier_derivative(patches, patch, place, 0, 0),
-                             .normal = dmm_bezier_normal(patches, patch, place)};
+                              .normal = dmm_bezier_normal(patches, patch, place)};
     if (near_pole(patches, patch, place, margin)) {
         place.v = place.v < 0.5 ? margin : 1 - margin;
     }

@@ -37,8 +37,8 @@ dmm_status dmm_bezier_of_net(dmm_context *ctx, const dmm_net *net, dmm_bezier *p
 void dmm_bezier_release(dmm_bezier *patches);
 
 /* A partial derivative of the given orders; of orders zero, the position. */
-dmm_vec dmm_bezier_derivative(const dmm_bezier *patches, size_t patch, dmm_place place,
-                               size_t by_u, size_t by_v);
+dmm_vec dmm_bezier_derivative(const dmm_bezier *patches, size_t patch, dmm_place place, size_t by_u,
+                              size_t by_v);
 /* At a pole, the limit along the line of constant u. */
 dmm_vec dmm_bezier_normal(const dmm_bezier *patches, size_t patch, dmm_place place);
 dmm_bezier_point dmm_bezier_evaluate(const dmm_bezier *patches, size_t patch, dmm_place place);

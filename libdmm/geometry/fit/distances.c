@@ -2,8 +2,8 @@
 #include "libdmm/base/memory.h"
 #include "libdmm/base/parallel.h"
 #include "libdmm/geometry/fit/fit.h"
-#include "libdmm/geometry/quantile.h"
 #include "libdmm/geometry/fit/triangle_tree.h"
+#include "libdmm/geometry/quantile.h"
 
 enum { POINTS_A_TASK = 4096 };
 
@@ -63,7 +63,8 @@ static dmm_status measure_tessellation(dmm_context *ctx, void *user, size_t task
             work->gaps[i] = dmm_triangle_tree_distance(work->triangles, tessellation->positions[i]);
             tessellation->errors[i] = work->gaps[i];
         } else {
-            const dmm_neighbor nearest = dmm_kdtree_nearest(work->cloud, tessellation->positions[i]);
+            const dmm_neighbor nearest =
+                dmm_kdtree_nearest(work->cloud, tessellation->positions[i]);
             work->gaps[i] = sqrt(nearest.distance_squared);
             tessellation->errors[i] =
                 fmax(work->distances[nearest.index], work->gaps[i] - 3 * work->scan->spacing);
@@ -132,12 +133,14 @@ static dmm_status measure(dmm_context *ctx, gauge *work)
     if (!work->points || !work->distances || !work->gaps) {
         return dmm_failure(ctx);
     }
-    DMM_TRY(dmm_kdtree_new(ctx, tessellation->positions, tessellation->count, &work->tessellation_tree));
+    DMM_TRY(dmm_kdtree_new(ctx, tessellation->positions, tessellation->count,
+                           &work->tessellation_tree));
     DMM_TRY(dmm_parallel_for(ctx, "measuring", tasks_for(scan->count), measure_points, work));
     drop_strays(work);
     DMM_TRY(scan->mesh ? dmm_triangle_tree_new(ctx, scan->mesh, &work->triangles)
                        : dmm_kdtree_new(ctx, work->points, work->count, &work->cloud));
-    DMM_TRY(dmm_parallel_for(ctx, NULL, tasks_for(tessellation->count), measure_tessellation, work));
+    DMM_TRY(
+        dmm_parallel_for(ctx, NULL, tasks_for(tessellation->count), measure_tessellation, work));
     summarize(work);
     return DMM_OK;
 }

@@ -1,8 +1,8 @@
 /* Which ends of a tube are closed, which is the tip, and where a dome meets the shaft. */
 #include "libdmm/base/memory.h"
-#include "libdmm/geometry/quantile.h"
 #include "libdmm/geometry/fit/template.h"
 #include "libdmm/geometry/pca.h"
+#include "libdmm/geometry/quantile.h"
 
 enum { SECTORS = 12 };
 

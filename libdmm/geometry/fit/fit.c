@@ -19,8 +19,8 @@ static dmm_status take_options(dmm_context *ctx, const dmm_fit_options *given,
     }
     const size_t max_around = DMM_FIT_MAX_AROUND / dmm_knot_repeats(options->degree);
     const size_t max_along = DMM_FIT_MAX_ALONG / dmm_knot_repeats(options->degree);
-    if ((options->around != 0 && options->around < DMM_FIT_MIN_AROUND) || options->around > max_around ||
-        options->along > max_along) {
+    if ((options->around != 0 && options->around < DMM_FIT_MIN_AROUND) ||
+        options->around > max_around || options->along > max_along) {
         return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT,
                         "at degree %" PRIu32 " there can be %d to %zu patches around and 1 to %zu "
                         "along",
@@ -37,7 +37,8 @@ static size_t default_around(const dmm_template *tube, size_t points)
 {
     size_t around = DEFAULT_AROUND;
     while (around > SPARSE_AROUND &&
-           around * dmm_fit_square_rings(tube, around, DMM_FIT_MAX_ALONG) * POINTS_A_PATCH > points) {
+           around * dmm_fit_square_rings(tube, around, DMM_FIT_MAX_ALONG) * POINTS_A_PATCH >
+               points) {
         around--;
     }
     return around;
@@ -49,13 +50,13 @@ static dmm_net_layout first_layout(dmm_context *ctx, const dmm_fit_options *opti
     const size_t around = options->around ? options->around : default_around(tube, points);
     size_t along = options->along;
     if (along == 0) {
-        along = dmm_fit_square_rings(tube, around, DMM_FIT_MAX_ALONG / dmm_knot_repeats(options->degree));
+        along = dmm_fit_square_rings(tube, around,
+                                     DMM_FIT_MAX_ALONG / dmm_knot_repeats(options->degree));
     } else if (along == 1 && tube->ends[DMM_BASE].closed) {
         dmm_note(ctx, "the tube is closed at both ends, so it takes 2 patches along, not 1");
         along = 2;
     }
-    return (dmm_net_layout){options->degree, dmm_breaks_even(around),
-                            dmm_breaks_even(along)};
+    return (dmm_net_layout){options->degree, dmm_breaks_even(around), dmm_breaks_even(along)};
 }
 
 /* Errors are judged against the tube's radius, so that units do not matter. `misfit`, from a fit

@@ -23,12 +23,13 @@ struct dmm_fit {
 };
 
 /* Release the tessellation whatever this returns. Its errors are left unset. */
-dmm_status dmm_tessellation_init(dmm_context *ctx, const dmm_bezier *patches, const dmm_template *tube,
-                            dmm_tessellation *tessellation);
+dmm_status dmm_tessellation_init(dmm_context *ctx, const dmm_bezier *patches,
+                                 const dmm_template *tube, dmm_tessellation *tessellation);
 void dmm_tessellation_release(dmm_tessellation *tessellation);
 
 /* Turns a solved net into patches, and measures them against all of the scan. */
-dmm_status dmm_fit_of_net(dmm_context *ctx, const dmm_net *net, const dmm_limb *scan, dmm_fit **fit);
+dmm_status dmm_fit_of_net(dmm_context *ctx, const dmm_net *net, const dmm_limb *scan,
+                          dmm_fit **fit);
 
 /* Solves on the layout, and with a tolerance on ever finer ones until it is met or cannot be. */
 dmm_status dmm_fit_refine(dmm_context *ctx, const dmm_limb *scan, const dmm_template *tube,

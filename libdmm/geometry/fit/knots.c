@@ -87,6 +87,11 @@ void dmm_knots_init(dmm_knots *knots, const dmm_breaks *breaks, size_t degree, b
             sum += knot(knots, i + k);
         }
         knots->sites[i] = sum / (double)degree;
+        double squares = 0;
+        for (size_t k = 0; k < degree; k++) {
+            squares += pow(knot(knots, i + k) - knots->sites[i], 2);
+        }
+        knots->spreads[i] = squares / (double)(2 * degree * (degree - 1));
     }
     for (size_t span = 0; span < breaks->spans; span++) {
         for (size_t point = 0; point <= degree; point++) {

@@ -18,6 +18,8 @@ typedef struct dmm_knots {
     bool periodic;
     size_t controls;
     double sites[DMM_MAX_SPANS + DMM_MAX_ORDER]; /* the parameter that each control stands for */
+    /* A curve with second derivative c has its control at its value there, minus spread times c. */
+    double spreads[DMM_MAX_SPANS + DMM_MAX_ORDER];
     /* [span][Bézier point][k]: the share of the span's k-th control in that Bézier point. */
     double shares[DMM_MAX_SPANS][DMM_MAX_ORDER][DMM_MAX_ORDER];
 } dmm_knots;

@@ -147,8 +147,7 @@ static void sample_faces(const dmm_mesh *mesh, size_t wanted, dmm_limb *scan)
     size_t taken = 0;
     for (size_t i = 0; i < mesh->triangle_count; i++) {
         passed += triangle_sides(mesh, i, sides);
-        for (; taken < wanted && ((double)taken + 0.5) * total < passed * (double)wanted;
-             taken++) {
+        for (; taken < wanted && ((double)taken + 0.5) * total < passed * (double)wanted; taken++) {
             const double out = sqrt(dmm_random_unit(&random));
             const double across = dmm_random_unit(&random);
             dmm_vec point = mesh->vertices[mesh->triangles[i].corner[0]];

@@ -16,8 +16,9 @@ static void lay_rays(dmm_net *net)
         const bool at_pole = dmm_net_row_at_pole(net, row, &end);
         for (size_t column = 0; column < net->around.controls; column++) {
             const dmm_place site = {net->around.sites[column], net->along.sites[row]};
-            *ray++ = at_pole ? dmm_template_pole_ray(&net->tube, end, site)
-                             : dmm_template_ray(&net->tube, site);
+            const double flare = dmm_net_flare(net, column);
+            *ray++ = at_pole ? dmm_template_pole_ray(&net->tube, end, site, flare)
+                             : dmm_template_ray(&net->tube, site, flare);
         }
     }
 }

@@ -44,6 +44,13 @@ void dmm_net_free(dmm_net *net);
 /* Whether a row of controls is a pole or the ring beside it, and then of which end. */
 bool dmm_net_row_at_pole(const dmm_net *net, size_t row, size_t *end);
 
+/* How far outside a circle its control in this column lies, as a factor. With the rays lengthened
+ * by it, equal distances along them give a round section however uneven the knots are. */
+static inline double dmm_net_flare(const dmm_net *net, size_t column)
+{
+    return 1 + 4 * M_PI * M_PI * net->around.spreads[column];
+}
+
 dmm_net_point dmm_net_evaluate(const dmm_net *net, dmm_place place);
 /* Moves the foot onto this surface. Its distance is only estimated, from the tangent plane. */
 void dmm_net_follow_ray(const dmm_net *net, dmm_vec point, dmm_foot *foot);

@@ -174,7 +174,8 @@ static dmm_status run(dmm_context *ctx, refinement *work, const dmm_template *tu
 {
     dmm_net_first_feet(tube, work->points, work->feet);
     DMM_TRY(solve_on(ctx, work, tube, layout, 3));
-    DMM_TRY(work->tolerance > 0 ? meet_tolerance(ctx, work, tube, fit) : rebalance(ctx, work, tube));
+    DMM_TRY(work->tolerance > 0 ? meet_tolerance(ctx, work, tube, fit)
+                                : rebalance(ctx, work, tube));
     return *fit ? DMM_OK : dmm_fit_of_net(ctx, work->best, work->scan, fit);
 }
 

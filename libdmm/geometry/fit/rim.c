@@ -1,8 +1,8 @@
 /* The rim of an open end: a plane through the outermost points, and where they do not keep to a
  * plane, a smooth outline over it that covers them. */
 #include "libdmm/geometry/fit/least_squares.h"
-#include "libdmm/geometry/quantile.h"
 #include "libdmm/geometry/fit/template.h"
+#include "libdmm/geometry/quantile.h"
 
 typedef struct crest {
     size_t sectors;

@@ -51,8 +51,9 @@ static void add_control(const dmm_net *net, size_t row, size_t column, double fa
     dmm_terms_add(terms, first, factor);
     if (row == ring) {
         const double angle = 2 * M_PI * net->around.sites[column];
-        dmm_terms_add(terms, first + 1, factor * cos(angle));
-        dmm_terms_add(terms, first + 2, factor * sin(angle));
+        const double flare = dmm_net_flare(net, column);
+        dmm_terms_add(terms, first + 1, factor * flare * cos(angle));
+        dmm_terms_add(terms, first + 2, factor * flare * sin(angle));
     }
 }
 
@@ -229,7 +230,7 @@ void dmm_net_first_feet(const dmm_template *tube, dmm_points points, dmm_foot *f
 {
     for (size_t i = 0; i < points.count; i++) {
         const dmm_place place = dmm_template_locate(tube, points.at[i]);
-        const dmm_vec ray = dmm_vec_unit(dmm_template_ray(tube, place).direction);
+        const dmm_vec ray = dmm_vec_unit(dmm_template_ray(tube, place, 1).direction);
         feet[i] = (dmm_foot){.ray = ray, .place = place, .normal = ray};
     }
 }

@@ -56,7 +56,8 @@ double dmm_spine_curvature(const dmm_spine *spine)
 {
     double turn = 0;
     for (size_t i = 0; i < LAST_NODE; i++) {
-        turn = fmax(turn, dmm_vec_distance_squared(spine->nodes[i].ahead, spine->nodes[i + 1].ahead));
+        turn =
+            fmax(turn, dmm_vec_distance_squared(spine->nodes[i].ahead, spine->nodes[i + 1].ahead));
     }
     return sqrt(turn) / spine->step;
 }
@@ -179,7 +180,8 @@ static void find_centres(const dmm_spine *spine, const dmm_vec *located, size_t 
     }
 }
 
-static dmm_status smooth_axis(dmm_context *ctx, centre_line *line, size_t axis, dmm_spine_manner manner)
+static dmm_status smooth_axis(dmm_context *ctx, centre_line *line, size_t axis,
+                              dmm_spine_manner manner)
 {
     dmm_least_squares system;
     DMM_TRY(dmm_least_squares_init(ctx, line->count, 3, &system));
@@ -244,7 +246,8 @@ static void follow(dmm_spine *spine, const centre_line *line)
     }
 }
 
-dmm_status dmm_spine_centre(dmm_context *ctx, dmm_spine *spine, dmm_points points, dmm_spine_manner manner)
+dmm_status dmm_spine_centre(dmm_context *ctx, dmm_spine *spine, dmm_points points,
+                            dmm_spine_manner manner)
 {
     dmm_vec *located = dmm_alloc(ctx, points.count, sizeof(dmm_vec));
     if (!located) {

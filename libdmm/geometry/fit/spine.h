@@ -20,7 +20,7 @@ typedef struct dmm_spine {
 } dmm_spine;
 
 typedef struct dmm_spine_manner {
-    double stiffness; /* it follows bends that are longer than about so many radii of the tube */
+    double stiffness;   /* it follows bends that are longer than about so many radii of the tube */
     bool keeps_turning; /* where the points give no guidance, instead of running straight */
 } dmm_spine_manner;
 

@@ -1,8 +1,8 @@
 /* Points that are not part of the scanned surface: lone outliers, and small detached pieces. */
 #include "libdmm/base/memory.h"
-#include "libdmm/geometry/quantile.h"
 #include "libdmm/geometry/fit/limb.h"
 #include "libdmm/geometry/pca.h"
+#include "libdmm/geometry/quantile.h"
 
 enum { NEIGHBORS = 12, TYPICAL_FROM = 2000 };
 
@@ -79,7 +79,7 @@ static bool is_outlier(const dmm_limb *scan, dmm_vec point, const surroundings *
 
 bool dmm_limb_is_stray(const dmm_limb *scan, dmm_vec point, double from_surface)
 {
-    if (!scan->has_strays || from_surface < fmax(4 * scan->noise, 0.5 * scan->spacing)) {
+    if (!scan->has_strays || from_surface < fmax(4 * scan->noise, scan->spacing)) {
         return false;
     }
     const surroundings near = surroundings_of(scan, point);

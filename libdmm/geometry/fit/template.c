@@ -34,21 +34,21 @@ static double polar_angle(const dmm_template *tube, size_t end, double v)
     return (end == DMM_TIP ? v : 1 - v) / tube->ends[end].share * M_PI / 2;
 }
 
-static dmm_ray dome_ray(const dmm_template *tube, size_t end, dmm_place place)
+static dmm_ray dome_ray(const dmm_template *tube, size_t end, dmm_place place, double flare)
 {
     const dmm_frame frame = dmm_spine_frame(&tube->spine, tube->ends[end].along);
     const double angle = polar_angle(tube, end, place.v);
     const dmm_vec axial = dmm_vec_scale(frame.ahead, end == DMM_TIP ? -cos(angle) : cos(angle));
     const dmm_vec outward = leaning_outward(&frame, place.u, lean_at(&tube->ends[end], place.u));
-    return (dmm_ray){frame.centre, dmm_vec_step(axial, outward, sin(angle))};
+    return (dmm_ray){frame.centre, dmm_vec_step(axial, outward, flare * sin(angle))};
 }
 
-dmm_ray dmm_template_pole_ray(const dmm_template *tube, size_t end, dmm_place place)
+dmm_ray dmm_template_pole_ray(const dmm_template *tube, size_t end, dmm_place place, double flare)
 {
     const dmm_frame frame = dmm_spine_frame(&tube->spine, tube->ends[end].along);
     const double aside = tube->ends[end].depth * fmin(polar_angle(tube, end, place.v), 1);
     const dmm_vec outward = leaning_outward(&frame, place.u, lean_at(&tube->ends[end], place.u));
-    return (dmm_ray){dmm_vec_step(frame.centre, outward, aside),
+    return (dmm_ray){dmm_vec_step(frame.centre, outward, flare * aside),
                      dmm_vec_scale(frame.ahead, end == DMM_TIP ? -1 : 1)};
 }
 
@@ -58,7 +58,7 @@ static double shaft_share(const dmm_template *tube)
 }
 
 /* Rays lean more and more toward a slanted rim, so that the last ones lie in its plane. */
-static dmm_ray shaft_ray(const dmm_template *tube, dmm_place place)
+static dmm_ray shaft_ray(const dmm_template *tube, dmm_place place, double flare)
 {
     const double progress = (place.v - tube->ends[DMM_TIP].share) / shaft_share(tube);
     double along = 0;
@@ -71,18 +71,18 @@ static dmm_ray shaft_ray(const dmm_template *tube, dmm_place place)
     }
     const dmm_frame frame = dmm_spine_frame(&tube->spine, along + lean * tube->radius);
     return (dmm_ray){dmm_vec_step(frame.centre, frame.ahead, -lean * tube->radius),
-                     leaning_outward(&frame, place.u, lean)};
+                     dmm_vec_scale(leaning_outward(&frame, place.u, lean), flare)};
 }
 
-dmm_ray dmm_template_ray(const dmm_template *tube, dmm_place place)
+dmm_ray dmm_template_ray(const dmm_template *tube, dmm_place place, double flare)
 {
     if (tube->ends[DMM_TIP].closed && place.v < tube->ends[DMM_TIP].share) {
-        return dome_ray(tube, DMM_TIP, place);
+        return dome_ray(tube, DMM_TIP, place, flare);
     }
     if (tube->ends[DMM_BASE].closed && 1 - place.v < tube->ends[DMM_BASE].share) {
-        return dome_ray(tube, DMM_BASE, place);
+        return dome_ray(tube, DMM_BASE, place, flare);
     }
-    return shaft_ray(tube, place);
+    return shaft_ray(tube, place, flare);
 }
 
 static dmm_place locate_in_dome(const dmm_template *tube, size_t end, dmm_vec point)

@@ -45,9 +45,10 @@ dmm_status dmm_template_find_rim(dmm_context *ctx, dmm_points located, double sp
                                  dmm_tube_end *end);
 double dmm_template_lift(const dmm_tube_end *end, double u);
 
-dmm_ray dmm_template_ray(const dmm_template *tube, dmm_place place);
+/* `flare` multiplies the part that points away from the spine. */
+dmm_ray dmm_template_ray(const dmm_template *tube, dmm_place place, double flare);
 /* Beside a pole, at v: a ray parallel to the pole's own. */
-dmm_ray dmm_template_pole_ray(const dmm_template *tube, size_t end, dmm_place place);
+dmm_ray dmm_template_pole_ray(const dmm_template *tube, size_t end, dmm_place place, double flare);
 /* The ray that passes through the point, or the nearest one for a point beyond a rim. */
 dmm_place dmm_template_locate(const dmm_template *tube, dmm_vec point);
 

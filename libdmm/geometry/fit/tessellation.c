@@ -11,8 +11,8 @@ static size_t steps_for(size_t wanted, size_t patches, size_t degree)
     return DMM_MAX((wanted + patches - 1) / patches, degree);
 }
 
-dmm_status dmm_tessellation_init(dmm_context *ctx, const dmm_bezier *patches, const dmm_template *tube,
-                            dmm_tessellation *tessellation)
+dmm_status dmm_tessellation_init(dmm_context *ctx, const dmm_bezier *patches,
+                                 const dmm_template *tube, dmm_tessellation *tessellation)
 {
     const size_t wanted_rows = dmm_fit_square_rings(tube, MIN_COLUMNS, MAX_WANTED_ROWS);
     const size_t u_steps = steps_for(MIN_COLUMNS, patches->around, patches->degree);
@@ -25,7 +25,8 @@ dmm_status dmm_tessellation_init(dmm_context *ctx, const dmm_bezier *patches, co
     tessellation->patches = dmm_alloc(ctx, tessellation->count, sizeof(uint32_t));
     tessellation->places = dmm_alloc(ctx, tessellation->count, sizeof(dmm_place));
     tessellation->errors = dmm_alloc(ctx, tessellation->count, sizeof(double));
-    if (!tessellation->positions || !tessellation->patches || !tessellation->places || !tessellation->errors) {
+    if (!tessellation->positions || !tessellation->patches || !tessellation->places ||
+        !tessellation->errors) {
         return dmm_failure(ctx);
     }
     for (size_t row = 0; row < grid.rows; row++) {
@@ -71,8 +72,8 @@ static double mapped_value(const dmm_fit *fit, dmm_fit_map map, size_t index)
     if (map == DMM_FIT_MAP_ERROR) {
         return tessellation->errors[index];
     }
-    const dmm_bezier_point point =
-        dmm_bezier_evaluate(&fit->patches, tessellation->patches[index], tessellation->places[index]);
+    const dmm_bezier_point point = dmm_bezier_evaluate(&fit->patches, tessellation->patches[index],
+                                                       tessellation->places[index]);
     return map == DMM_FIT_MAP_MEAN ? point.mean_curvature : point.gaussian_curvature;
 }
 

@@ -56,8 +56,8 @@ typedef struct dmm_fit_point {
 
 typedef enum dmm_fit_map {
     DMM_FIT_MAP_NONE = 0,
-    DMM_FIT_MAP_ERROR = 1,    /* white at 0, through yellow, to red at the limit */
-    DMM_FIT_MAP_MEAN = 2,     /* blue at minus the limit, white at 0, red at the limit */
+    DMM_FIT_MAP_ERROR = 1,   /* white at 0, through yellow, to red at the limit */
+    DMM_FIT_MAP_MEAN = 2,    /* blue at minus the limit, white at 0, red at the limit */
     DMM_FIT_MAP_GAUSSIAN = 3 /* likewise */
 } dmm_fit_map;
 
