@@ -19,7 +19,8 @@ struct exporting {
     bool surface_only;
     put_fn *put;
     char separator;
-    bool single; /* floats hold every coordinate exactly */
+    double grains; /* a power of ten: text is rounded to so many parts of a unit */
+    bool single;   /* floats hold every coordinate exactly */
     uint64_t count;
 };
 
@@ -62,6 +63,21 @@ static exporting prepare(dmm_context *ctx, dmm_output *output, const dmm_file_op
     return job;
 }
 
+/* A millionth of a voxel hides the rounding errors that would triple the length of the text. */
+static double choose_grains(const dmm_placement *placement)
+{
+    double shortest = INFINITY;
+    for (int axis = 0; axis < 3; axis++) {
+        const double *step = placement->axes[axis];
+        shortest = fmin(shortest, fmax(fabs(step[0]), fmax(fabs(step[1]), fabs(step[2]))));
+    }
+    double grains = 1;
+    while (grains * shortest < 1e6 && grains < 1e22) {
+        grains *= 10;
+    }
+    return grains * shortest < 1e6 ? INFINITY : grains;
+}
+
 static void append_number(char *line, size_t *length, double value, char after)
 {
     const dmm_number_text number = dmm_double_text(value);
@@ -77,7 +93,10 @@ static void put_row(exporting *job, const double position[3], dmm_color color)
     char line[DMM_COUNT_OF(values) * DMM_NUMBER_SIZE];
     size_t length = 0;
     for (size_t i = 0; i < count; i++) {
-        append_number(line, &length, values[i], (char)(i + 1 < count ? job->separator : '\n'));
+        const double scaled = values[i] * job->grains;
+        const bool rounds = i < 3 && fabs(scaled) < 0x1p50;
+        append_number(line, &length, rounds ? floor(scaled + 0.5) / job->grains : values[i],
+                      (char)(i + 1 < count ? job->separator : '\n'));
     }
     dmm_output_write(job->output, line, length);
 }
@@ -86,6 +105,7 @@ static dmm_status write_rows(dmm_context *ctx, exporting job, char separator)
 {
     job.put = put_row;
     job.separator = separator;
+    job.grains = choose_grains(&job.placement);
     dmm_grid_walk(job.grid, visit, &job);
     return dmm_output_status(ctx, job.output);
 }

@@ -82,17 +82,20 @@ static dmm_status read_header(dmm_context *ctx, const uint8_t *bytes, size_t siz
         return DMM_FAIL_AT(ctx, DMM_ERROR_CORRUPT, POINTS_START,
                            "the header gives the points an impossible start or length");
     }
-    if (bytes[MINOR_VERSION] >= 4 && file->count == 0 && size >= LONG_COUNT + 8 &&
+    if (start > size) {
+        return DMM_FAIL_AT(ctx, DMM_ERROR_TRUNCATED, size, "the file ends before its points");
+    }
+    if (bytes[MINOR_VERSION] >= 4 && file->count == 0 && start >= LONG_COUNT + 8 &&
         dmm_load_le(bytes + HEADER_SIZE, 2) >= LONG_COUNT + 8) {
         file->count = dmm_load_le(bytes + LONG_COUNT, 8);
     }
-    const uint64_t present = start < size ? (size - start) / file->record_size : 0;
+    const uint64_t present = (size - start) / file->record_size;
     if (present < file->count) {
         return DMM_FAIL_AT(ctx, DMM_ERROR_TRUNCATED, size,
                            "the file ends after %" PRIu64 " of its %" PRIu64 " points", present,
                            file->count);
     }
-    file->records = bytes + DMM_MIN(start, size);
+    file->records = bytes + start;
     for (size_t axis = 0; axis < 3; axis++) {
         file->scales[axis] = load_double(bytes + SCALES + 8 * axis);
         file->offsets[axis] = load_double(bytes + OFFSETS + 8 * axis);

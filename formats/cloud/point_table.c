@@ -76,19 +76,19 @@ static bool is_hoppe_setting(dmm_span line)
 static header name_columns(const dmm_cells *cells, char separator)
 {
     header names = {0};
+    bool by_alias[DMM_ROLES] = {false};
     for (size_t i = 0; i < cells->count; i++) {
         const dmm_span name = cells->at[i];
         if (separator == ' ' && (dmm_span_starts(name, "(") || dmm_span_starts(name, "["))) {
             continue; /* the unit of the column before */
         }
-        /* A plain z wins over a height. */
+        /* Any z wins over an elevation, a height or an altitude, and so with x and y. */
         const dmm_role role = dmm_role_of(name);
-        const bool plain = name.length == 1;
-        const bool was_plain = names.has[role] && names.columns[role] < cells->count &&
-                               cells->at[names.columns[role]].length == 1;
-        names.ambiguous |= role <= DMM_ROLE_Z && names.has[role] && plain == was_plain;
-        if (!names.has[role] || plain) {
+        const bool alias = name.length && strchr("ehan", name.text[0] | 0x20);
+        names.ambiguous |= role <= DMM_ROLE_Z && names.has[role] && alias == by_alias[role];
+        if (!names.has[role] || (by_alias[role] && !alias)) {
             names.columns[role] = names.count;
+            by_alias[role] = alias;
         }
         names.has[role] = true;
         names.count++;
@@ -254,10 +254,12 @@ static dmm_status read_before_points(dmm_context *ctx, reading *state, dmm_span 
     if (take_count(state)) {
         return DMM_OK;
     }
-    if (numbers >= 3 || (numbers && under_header)) {
+    if (under_header ? numbers > 0 : numbers >= 3 && 2 * numbers > state->cells.count) {
         return start_points(ctx, state, separator);
     }
-    if (2 * numbers > state->cells.count || ++state->title_lines > MOST_TITLE_LINES) {
+    const bool broken_point =
+        numbers == 2 && state->cells.count <= 3U + (state->cells.at[0].length == 1);
+    if (broken_point || ++state->title_lines > MOST_TITLE_LINES) {
         return DMM_TEXT_FAIL(ctx, &state->text, DMM_ERROR_FORMAT,
                              "expected the three numbers of a point, found \"%s\"",
                              dmm_span_quote(line).text);
@@ -265,11 +267,34 @@ static dmm_status read_before_points(dmm_context *ctx, reading *state, dmm_span 
     return DMM_OK;
 }
 
+/* A first row with words, followed by one of numbers alone, was a title or is broken. */
+static dmm_status doubt_first_row(dmm_context *ctx, reading *state, dmm_span line)
+{
+    if (state->cells.count == state->cell_count) {
+        return DMM_FAIL(ctx, DMM_ERROR_CORRUPT,
+                        "line %" PRIu64 ": a word stands where the next row has a number; mend it, "
+                        "or put # before a title",
+                        state->table->first_line);
+    }
+    state->table->rows = state->table->width = 0;
+    state->separator = state->mark = '\0';
+    state->labelled = false;
+    return read_before_points(ctx, state, line);
+}
+
 static dmm_status read_among_points(dmm_context *ctx, reading *state, dmm_span line)
 {
     dmm_point_table *table = state->table;
+    header again;
     if (state->labelled && is_hoppe_setting(line)) {
         return DMM_OK;
+    }
+    if (state->labelled && table->rows == 1) {
+        const bool is_header = parse_header(line, &state->cells, &again);
+        dmm_cells_split_numbers(line, &state->cells);
+        if (is_header || dmm_cells_numbers(&state->cells) == state->cells.count) {
+            return doubt_first_row(ctx, state, line);
+        }
     }
     dmm_cells_split(line, state->separator, &state->cells);
     /* A PTS file may hold several scans, each with its count. */
@@ -277,22 +302,21 @@ static dmm_status read_among_points(dmm_context *ctx, reading *state, dmm_span l
         return DMM_OK;
     }
     const dmm_status status = add_row(ctx, state);
-    if (status != DMM_ERROR_CORRUPT) {
-        return status;
-    }
-    header again;
-    if (table->named && parse_header(line, &state->cells, &again) &&
+    if (status == DMM_ERROR_CORRUPT && table->named && parse_header(line, &state->cells, &again) &&
         memcmp(again.columns, state->names.columns, sizeof again.columns) == 0) {
         return DMM_OK; /* files were joined */
     }
-    if (table->rows == 1 && state->labelled && ++state->title_lines <= MOST_TITLE_LINES) {
-        /* That first row was a title with numbers in it. */
-        table->rows = table->width = 0;
-        state->separator = state->mark = '\0';
-        state->labelled = false;
-        return read_before_points(ctx, state, line);
-    }
     return status;
+}
+
+/* A # between spaces starts a remark. Elsewhere it may be part of a label. */
+static dmm_span without_remark(dmm_span line)
+{
+    dmm_span before;
+    dmm_span rest = line;
+    const bool remark = dmm_span_until(&rest, '#', &before) && before.length &&
+                        before.text[before.length - 1] == ' ' && dmm_span_starts(rest, " ");
+    return remark ? before : line;
 }
 
 static dmm_status read_lines(dmm_context *ctx, reading *state)
@@ -304,12 +328,7 @@ static dmm_status read_lines(dmm_context *ctx, reading *state)
                 take_header(state, line, true);
             }
         } else if (!is_empty_row(line)) {
-            dmm_span before_remark;
-            dmm_span rest = line;
-            if (dmm_span_until(&rest, '#', &before_remark) && before_remark.length &&
-                before_remark.text[before_remark.length - 1] == ' ' && dmm_span_starts(rest, " ")) {
-                line = before_remark;
-            }
+            line = without_remark(line);
             DMM_TRY(state->separator ? read_among_points(ctx, state, line)
                                      : read_before_points(ctx, state, line));
         }

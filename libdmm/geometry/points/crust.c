@@ -122,8 +122,11 @@ static void mark_if_crowded(void *user, size_t sample)
         copy |= work->neighborhoods[sample].members[i] < sample;
     }
     const dmm_pca spread = dmm_pca_of(around.offsets, NULL, DMM_NEIGHBORS);
-    const bool crowded =
-        around.noise * clear_radius > 1 || spread.variances[1] < 0.04 * spread.variances[0];
+    /* A quarter of the neighbours lie within half the radius on a surface, and within a quarter
+     * of it on a curve. */
+    const bool on_curve = spread.variances[1] < 0.04 * spread.variances[0] ||
+                          dmm_vec_length(around.offsets[DMM_NEIGHBORS / 4]) < 0.3;
+    const bool crowded = on_curve || around.noise * clear_radius > 1;
     const bool tails = work->samples->tags[sample].coins >> (31 - work->halvings) & 1;
     work->unwanted[sample] = copy || (crowded && tails);
 }

@@ -1,5 +1,5 @@
-/* Numbers are compared with the C library in the "C" locale. */
-#include "formats/io/number.h"
+/* The tokenizer, and numbers compared with the C library in the "C" locale. */
+#include "formats/io/text.h"
 #include "tests/support/support.h"
 
 #include <float.h>
@@ -131,6 +131,119 @@ START_TEST(the_locale_changes_nothing)
 }
 END_TEST
 
+static dmm_input *input_of(const void *bytes, size_t size)
+{
+    dmm_input *input = NULL;
+    ASSERT_OK(dmm_input_from_memory(test_ctx, "text", bytes, size, &input));
+    return input;
+}
+
+static void put_unit(dmm_buffer *out, uint32_t unit, dmm_encoding encoding)
+{
+    for (int i = 0; i < encoding.width; i++) {
+        dmm_buffer_byte(out,
+                        (uint8_t)(unit >> 8 * (encoding.big_endian ? encoding.width - 1 - i : i)));
+    }
+}
+
+/* Each * stands for U+1F600, and each LF for the line end. */
+static dmm_buffer encode(const char *ascii, dmm_encoding encoding, bool marked, const char *end)
+{
+    dmm_buffer out = {0};
+    if (marked) {
+        encoding.width == 1 ? dmm_buffer_text(&out, "\xef\xbb\xbf")
+                            : put_unit(&out, 0xfeff, encoding);
+    }
+    for (; *ascii; ascii++) {
+        if (*ascii == '\n') {
+            for (const char *each = end; *each; each++) {
+                put_unit(&out, (uint8_t)*each, encoding);
+            }
+        } else if (*ascii != '*') {
+            put_unit(&out, (uint8_t)*ascii, encoding);
+        } else if (encoding.width == 1) {
+            dmm_buffer_text(&out, "\xf0\x9f\x98\x80");
+        } else if (encoding.width == 2) {
+            put_unit(&out, 0xd83d, encoding);
+            put_unit(&out, 0xde00, encoding);
+        } else {
+            put_unit(&out, 0x1f600, encoding);
+        }
+    }
+    return out;
+}
+
+START_TEST(every_encoding_gives_the_same_lines)
+{
+    static const dmm_encoding encodings[] = {
+        {1, false}, {2, false}, {2, true}, {4, false}, {4, true}};
+    static const char *const ends[] = {"\n", "\r\n", "\r", "\r\r\n"};
+    char source[400];
+    /* The second line's end falls on each place round the end of the first window. */
+    for (int trial = 0; trial < 40 * 12; trial++) {
+        const int width = 248 + trial / 40;
+        snprintf(source, sizeof source, "ab *\n%*s\n\nlast", width, "7");
+        dmm_buffer bytes =
+            encode(source, encodings[trial % 5], trial / 5 % 2, ends[trial / 10 % 4]);
+        dmm_text_head room;
+        const dmm_input_head head = {bytes.data, bytes.size, bytes.size};
+        ck_assert(dmm_span_starts(dmm_text_of_head(&head, &room), "AB \xf0\x9f\x98\x80"));
+        dmm_input *input = input_of(bytes.data, bytes.size);
+        dmm_text text = dmm_text_over(input);
+        ck_assert(dmm_text_next(test_ctx, &text) && dmm_span_is(text.line, "ab \xf0\x9f\x98\x80"));
+        ck_assert(dmm_text_next(test_ctx, &text) && text.line.length == (size_t)width);
+        ck_assert(dmm_text_next_content(test_ctx, &text, '#') && dmm_span_is(text.line, "last"));
+        ck_assert(text.line_number == 4 && !text.line_ended && !dmm_text_next(test_ctx, &text));
+        ASSERT_OK(dmm_text_finish(&text, DMM_OK));
+        dmm_input_close(input);
+        dmm_buffer_release(&bytes);
+    }
+}
+END_TEST
+
+START_TEST(a_body_may_start_with_a_line_feed)
+{
+    static const char *const files[] = {"ply\nend\n\nX", "ply\r\nend\r\n\nX", "ply\rend\r\nX"};
+    for (size_t i = 0; i < DMM_COUNT_OF(files); i++) {
+        dmm_input *input = input_of(files[i], strlen(files[i]));
+        dmm_text text = dmm_text_over(input);
+        ck_assert(dmm_text_next(test_ctx, &text) && dmm_text_next(test_ctx, &text));
+        ck_assert_uint_eq(dmm_input_position(input), strlen(files[i]) - 2);
+        ASSERT_OK(dmm_text_finish(&text, DMM_OK));
+        dmm_input_close(input);
+    }
+}
+END_TEST
+
+START_TEST(errors_name_the_line)
+{
+    static const char file[] = "# remark\n1 2 # 3\n4 5x\x1b\n6";
+    dmm_input *input = input_of(file, strlen(file));
+    dmm_text text = dmm_text_over(input);
+    double values[3];
+    ck_assert(dmm_text_more(test_ctx, &text, '#'));
+    ASSERT_FAILS(dmm_text_doubles(test_ctx, &text, "a side", values, 3), DMM_ERROR_CORRUPT,
+                 "line 2: expected a side, but the line ends");
+    ck_assert(dmm_text_more(test_ctx, &text, '#'));
+    ASSERT_FAILS(dmm_text_doubles(test_ctx, &text, "a side", values, 3), DMM_ERROR_CORRUPT,
+                 "line 3: expected a side, found \"5x?\"");
+    ck_assert(dmm_text_next(test_ctx, &text));
+    ASSERT_FAILS(dmm_text_doubles(test_ctx, &text, "a side", values, 3), DMM_ERROR_TRUNCATED,
+                 "line 4");
+    ASSERT_OK(dmm_text_finish(&text, DMM_OK));
+    dmm_input_close(input);
+
+    char endless[2000];
+    memset(endless, 'a', sizeof endless);
+    input = input_of(endless, sizeof endless);
+    text = dmm_text_over(input);
+    text.max_line = 1024;
+    ck_assert(!dmm_text_next(test_ctx, &text));
+    ASSERT_FAILS(dmm_text_finish(&text, DMM_OK), DMM_ERROR_LIMIT, "line 1 is longer");
+    dmm_input_close(input);
+}
+END_TEST
+
 int main(void)
 {
     TCase *numbers = test_case_new("numbers");
@@ -138,6 +251,10 @@ int main(void)
     tcase_add_test(numbers, spellings_and_limits);
     tcase_add_test(numbers, doubles_are_written_shortest);
     tcase_add_test(numbers, the_locale_changes_nothing);
-    TCase *const cases[] = {numbers};
+    TCase *lines = test_case_new("lines");
+    tcase_add_test(lines, every_encoding_gives_the_same_lines);
+    tcase_add_test(lines, a_body_may_start_with_a_line_feed);
+    tcase_add_test(lines, errors_name_the_line);
+    TCase *const cases[] = {numbers, lines};
     return test_run("text", cases, DMM_COUNT_OF(cases));
 }
