@@ -6,6 +6,7 @@
 #include "libdmm/base/memory.h"
 #include "libdmm/base/parallel.h"
 #include "libdmm/base/random.h"
+#include "libdmm/geometry/bounds.h"
 
 enum { LEAF_SIZE = 16, SUBTREES = 16, PARALLEL_FROM = 4096 };
 
@@ -14,15 +15,10 @@ typedef struct entry {
     uint32_t index;
 } entry;
 
-typedef struct bounds {
-    dmm_vec low;
-    dmm_vec high;
-} bounds;
-
 struct dmm_kdtree {
     entry *entries;
     size_t count;
-    bounds *boxes;
+    dmm_bounds *boxes;
     size_t first_leaf;
 };
 
@@ -77,18 +73,13 @@ static void build(dmm_kdtree *tree, node at, size_t stop)
     if (at.number >= stop) {
         return;
     }
-    bounds box = {dmm_vec_of(INFINITY, INFINITY, INFINITY),
-                  dmm_vec_of(-INFINITY, -INFINITY, -INFINITY)};
+    dmm_bounds box = dmm_bounds_empty();
     for (size_t i = at.first; i < at.end; i++) {
-        const dmm_vec point = tree->entries[i].point;
-        box.low = dmm_vec_of(DMM_MIN(box.low.x, point.x), DMM_MIN(box.low.y, point.y),
-                             DMM_MIN(box.low.z, point.z));
-        box.high = dmm_vec_of(DMM_MAX(box.high.x, point.x), DMM_MAX(box.high.y, point.y),
-                              DMM_MAX(box.high.z, point.z));
+        dmm_bounds_add(&box, tree->entries[i].point);
     }
     tree->boxes[at.number] = box;
     if (at.number < tree->first_leaf) {
-        const dmm_vec side = dmm_vec_sub(box.high, box.low);
+        const dmm_vec side = dmm_bounds_extent(&box);
         const int axis = side.x >= side.y && side.x >= side.z ? 0 : side.y >= side.z ? 1 : 2;
         const ptrdiff_t count = (ptrdiff_t)(at.end - at.first);
         select_middle(tree->entries + at.first, count, count / 2, axis);
@@ -180,11 +171,11 @@ static inline double gap_squared(double value, double low, double high)
     return gap * gap;
 }
 
-static inline double box_distance_squared(const bounds *box, dmm_vec point)
+static inline double box_distance_squared(const dmm_bounds *box, dmm_vec point)
 {
-    return gap_squared(point.x, box->low.x, box->high.x) +
-           gap_squared(point.y, box->low.y, box->high.y) +
-           gap_squared(point.z, box->low.z, box->high.z);
+    return gap_squared(point.x, box->min.x, box->max.x) +
+           gap_squared(point.y, box->min.y, box->max.y) +
+           gap_squared(point.z, box->min.z, box->max.z);
 }
 
 static inline bool within_reach(const search *state, double distance_squared)
@@ -243,16 +234,16 @@ dmm_neighbor dmm_kdtree_nearest(const dmm_kdtree *tree, dmm_vec query)
     return nearest;
 }
 
-static inline bool boxes_meet(const bounds *box, dmm_vec low, dmm_vec high)
+static inline bool boxes_meet(const dmm_bounds *box, dmm_vec low, dmm_vec high)
 {
-    return (box->low.x <= high.x) & (box->high.x >= low.x) & (box->low.y <= high.y) &
-           (box->high.y >= low.y) & (box->low.z <= high.z) & (box->high.z >= low.z);
+    return (box->min.x <= high.x) & (box->max.x >= low.x) & (box->min.y <= high.y) &
+           (box->max.y >= low.y) & (box->min.z <= high.z) & (box->max.z >= low.z);
 }
 
-static bool visit_box(const dmm_kdtree *tree, node at, const bounds *box,
+static bool visit_box(const dmm_kdtree *tree, node at, const dmm_bounds *box,
                       dmm_kdtree_visit_fn *visit, void *user)
 {
-    if (!boxes_meet(box, tree->boxes[at.number].low, tree->boxes[at.number].high)) {
+    if (!boxes_meet(box, tree->boxes[at.number].min, tree->boxes[at.number].max)) {
         return true;
     }
     if (at.number < tree->first_leaf) {
@@ -271,7 +262,7 @@ static bool visit_box(const dmm_kdtree *tree, node at, const bounds *box,
 bool dmm_kdtree_in_box(const dmm_kdtree *tree, dmm_vec low, dmm_vec high,
                        dmm_kdtree_visit_fn *visit, void *user)
 {
-    return visit_box(tree, root_of(tree), &(bounds){low, high}, visit, user);
+    return visit_box(tree, root_of(tree), &(dmm_bounds){low, high}, visit, user);
 }
 
 typedef struct ball {

@@ -138,8 +138,8 @@ static void judge(dmm_survey *survey, const measures *sums)
     result->one_sided = open || (hopeless && crust->smoothness >= smooth_from);
     result->sparse = !result->one_sided && (hopeless || survey->misfit > doubtful_misfit ||
                                             from_spacing > sparse_from * volume);
-    result->closed = !hopeless && survey->misfit <= doubtful_misfit &&
-                     sums->lid_area <= closed_below * sums->area;
+    result->closed =
+        !result->one_sided && !result->sparse && sums->lid_area <= closed_below * sums->area;
     if (result->one_sided) {
         result->reason =
             open ? "the scan is one-sided and encloses nothing; scan the other sides too"

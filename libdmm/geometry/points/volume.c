@@ -6,6 +6,7 @@
 
 /* The cubes cannot tell a scan that encloses nothing, so a small survey looks for them. */
 enum { CUBES_SAMPLES = 200000, GLANCE_SAMPLES = 5000, FEWEST_CUBES = 8 };
+enum { CLOSER_SAMPLES = 8 * DMM_SURVEY_SAMPLES };
 
 static dmm_status survey_volume(dmm_context *ctx, const dmm_cloud *cloud, size_t most,
                                 uint64_t seed, dmm_volume *volume)
@@ -23,7 +24,17 @@ static dmm_status by_surface(dmm_context *ctx, const dmm_cloud *cloud, uint64_t 
     dmm_voxel_list list;
     DMM_TRY(dmm_voxel_list_find(ctx, cloud, &list));
     if (!list.grid) {
-        return survey_volume(ctx, cloud, DMM_SURVEY_SAMPLES, seed, volume);
+        DMM_TRY(survey_volume(ctx, cloud, DMM_SURVEY_SAMPLES, seed, volume));
+        /* The cloud may be sparse only because we thinned it. */
+        const bool more_may_help =
+            volume->sparse && !isnan(volume->volume) &&
+            cloud->count - volume->duplicate_points > 2 * (size_t)DMM_SURVEY_SAMPLES;
+        if (more_may_help) {
+            dmm_volume finer;
+            DMM_TRY(survey_volume(ctx, cloud, CLOSER_SAMPLES, seed, &finer));
+            *volume = finer.error_bound < volume->error_bound ? finer : *volume;
+        }
+        return DMM_OK;
     }
     const uint64_t voxels = dmm_grid_count(list.grid);
     *volume = (dmm_volume){.volume = (double)voxels * list.step.x * list.step.y * list.step.z,
