@@ -299,14 +299,15 @@ void dmm_dense_note_losses(dmm_context *ctx, const dmm_scene *scene, const char 
 {
     static const struct {
         const char *key;
+        bool is_text; /* of which only the lines that are spelled out say anything more */
         const char *what;
     } headers[] = {
-        {DMM_KEY_BINVOX, "the rest of the binvox header"},
-        {DMM_KEY_NIFTI, "the rest of the NIfTI header"},
-        {DMM_KEY_NIFTI_EXTENSIONS, "the NIfTI extensions"},
-        {DMM_KEY_NIFTI_SCALING,
+        {DMM_KEY_BINVOX, true, "the rest of the binvox header"},
+        {DMM_KEY_NIFTI, false, "the rest of the NIfTI header"},
+        {DMM_KEY_NIFTI_EXTENSIONS, false, "the NIfTI extensions"},
+        {DMM_KEY_NIFTI_SCALING, false,
          "the NIfTI scaling of values; they are written as they were stored"},
-        {DMM_KEY_NRRD, "the rest of the NRRD header"},
+        {DMM_KEY_NRRD, true, "the rest of the NRRD header"},
     };
     const dmm_model *model = dmm_scene_model(scene, 0);
     dmm_placement frame;
@@ -319,8 +320,9 @@ void dmm_dense_note_losses(dmm_context *ctx, const dmm_scene *scene, const char 
     }
     for (size_t i = 0; i < DMM_COUNT_OF(headers); i++) {
         size_t size = 0;
-        if (strncmp(headers[i].key, key, strlen(key)) != 0 &&
-            dmm_attributes_get(dmm_model_attributes(model), headers[i].key, &size) && size != 0) {
+        const void *kept = dmm_attributes_get(dmm_model_attributes(model), headers[i].key, &size);
+        if (kept && size != 0 && (!headers[i].is_text || memchr(kept, '\n', size)) &&
+            strncmp(headers[i].key, key, strlen(key)) != 0) {
             dmm_note(ctx, "%s has no place for %s", format, headers[i].what);
         }
     }

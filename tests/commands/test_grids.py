@@ -395,6 +395,13 @@ class AnyToAny(GridTest):
             self.convert(source, f"b{name}", *(["--to", "png-stack"] if name == "a" else []))
             self.assertEqual(self.values(f"b{name}"), BYTES, (source, name))
 
+    def test_losses_are_noted(self):
+        plain = "type: unsigned char\ndimension: 3\nsizes: 9 4 5\nencoding: raw\n"
+        for fields, losses in [("", []), (PLACED + "a:=b\n", ["spacing", "header"])]:
+            self.write("a.nrrd", make.nrrd(plain + fields, BYTES))
+            self.convert("a.nrrd", "a.npy")
+            self.assertEqual([word for word in ["spacing", "header"] if word in self.notes], losses)
+
     def test_real_files_come_back_whole(self):
         def content(path):
             data = path.read_bytes()
