@@ -60,3 +60,5 @@ include parts/meshes.am
 include parts/solids.am
 include parts/clouds.am
 include parts/fit.am
+include parts/second.am
+include parts/fuzz.am
