@@ -169,15 +169,15 @@ dmm_status dmm_city_finish(dmm_context *ctx, dmm_city *city, dmm_status status)
     DMM_TRY(status);
     if (city->buildings == 0) {
         return DMM_FAIL(ctx, DMM_ERROR_GEOMETRY,
-                        "the city model holds no buildings, and %" PRIu64
-                        " objects of other kinds, which are not read",
+                        "the city model holds no buildings, and nothing else is read (objects of "
+                        "other kinds: %" PRIu64 ")",
                         city->other_objects);
     }
     if (city->left_out_lods && city->lods_read) {
         note_lods(ctx, city->lods_read);
     }
     if (city->other_objects) {
-        dmm_note(ctx, "%" PRIu64 " city objects that are not buildings are left out",
+        dmm_note(ctx, "city objects that are not buildings are left out: %" PRIu64,
                  city->other_objects);
     }
     if (city->has_appearance && city->options->keep == DMM_KEEP_ALL) {

@@ -148,7 +148,7 @@ static dmm_status parse(xml_reader *reader, dmm_input *input)
     }
     if (reader->gml.building.broken_links) {
         dmm_note(reader->ctx,
-                 "%" PRIu64 " surfaces are left out, being xlinks to nothing in their own building",
+                 "xlinks to surfaces outside their own building are left out: %" PRIu64,
                  reader->gml.building.broken_links);
     }
     return DMM_OK;

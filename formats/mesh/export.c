@@ -11,13 +11,13 @@
 /* The rounding that is let pass, as a part of the shortest edge. */
 #define ROUNDING_ALLOWED 1e-5
 
+/* A vertex keeps its number for the first material that meets it. Further ones get copies. */
 typedef struct painted {
-    double (*positions)[3];
-    size_t position_capacity;
-    dmm_color *colors;
-    size_t color_capacity;
     uint32_t *indices;
-    dmm_dictionary vertices;
+    uint32_t *first_materials; /* one a vertex, plus one; zero until it is met */
+    dmm_dictionary copies;     /* keyed by vertex and material */
+    double *positions;
+    dmm_color *colors;
 } painted;
 
 static dmm_color multiply(dmm_color a, dmm_color b)
@@ -26,32 +26,48 @@ static dmm_color multiply(dmm_color a, dmm_color b)
                        (uint8_t)((a.b * b.b + 127) / 255), 255};
 }
 
-static dmm_status paint_vertices(dmm_context *ctx, dmm_export *mesh, painted *copy)
+static dmm_status number_copies(dmm_context *ctx, const dmm_export *mesh, painted *copy)
 {
-    copy->indices = dmm_alloc(ctx, mesh->triangle_count, 3 * sizeof *copy->indices);
-    if (!copy->indices) {
+    copy->indices = dmm_duplicate(ctx, mesh->indices, 3 * mesh->triangle_count * sizeof(uint32_t));
+    copy->first_materials = dmm_alloc_zeroed(ctx, mesh->vertex_count, sizeof(uint32_t));
+    if (!copy->indices || !copy->first_materials) {
         return dmm_failure(ctx);
     }
     for (size_t i = 0; i < 3 * mesh->triangle_count; i++) {
-        const size_t vertex = mesh->indices[i];
-        const uint32_t material = dmm_mesh_triangle_material(mesh->mesh, i / 3);
-        const uint32_t key[2] = {mesh->indices[i], material};
-        const size_t known = copy->vertices.count;
-        DMM_TRY(dmm_dictionary_add(ctx, &copy->vertices, key, sizeof key, &copy->indices[i]));
-        if (copy->indices[i] == known) {
-            DMM_TRY(DMM_RESERVE(ctx, copy->positions, copy->position_capacity, known + 1));
-            DMM_TRY(DMM_RESERVE(ctx, copy->colors, copy->color_capacity, known + 1));
-            memcpy(copy->positions[known], mesh->positions + 3 * vertex, sizeof *copy->positions);
-            const dmm_color color = dmm_mesh_material_color(mesh->mesh, material);
-            copy->colors[known] = mesh->colors ? multiply(color, mesh->colors[vertex]) : color;
+        const uint32_t key[2] = {mesh->indices[i], dmm_mesh_triangle_material(mesh->mesh, i / 3)};
+        uint32_t *first = &copy->first_materials[key[0]];
+        *first = *first ? *first : key[1] + 1;
+        if (*first != key[1] + 1) {
+            DMM_TRY(dmm_dictionary_add(ctx, &copy->copies, key, sizeof key, &copy->indices[i]));
+            copy->indices[i] += (uint32_t)mesh->vertex_count;
         }
     }
-    mesh->positions = (const double *)copy->positions;
-    mesh->vertex_count = copy->vertices.count;
+    return DMM_OK;
+}
+
+static dmm_status paint_vertices(dmm_context *ctx, dmm_export *mesh, painted *copy)
+{
+    DMM_TRY(number_copies(ctx, mesh, copy));
+    const size_t count = mesh->vertex_count + copy->copies.count;
+    copy->positions = dmm_alloc_zeroed(ctx, count, 3 * sizeof *copy->positions);
+    copy->colors = dmm_alloc_zeroed(ctx, count, sizeof *copy->colors);
+    if (!copy->positions || !copy->colors) {
+        return dmm_failure(ctx);
+    }
+    memcpy(copy->positions, mesh->positions, mesh->vertex_count * 3 * sizeof(double));
+    for (size_t i = 0; i < 3 * mesh->triangle_count; i++) {
+        const size_t from = mesh->indices[i];
+        const size_t to = copy->indices[i];
+        const dmm_color color =
+            dmm_mesh_material_color(mesh->mesh, dmm_mesh_triangle_material(mesh->mesh, i / 3));
+        memcpy(copy->positions + 3 * to, mesh->positions + 3 * from, 3 * sizeof(double));
+        copy->colors[to] = mesh->colors ? multiply(color, mesh->colors[from]) : color;
+    }
+    mesh->positions = copy->positions;
+    mesh->vertex_count = count;
     mesh->indices = copy->indices;
     mesh->colors = copy->colors;
     mesh->has_materials = false;
-    dmm_dictionary_release(&copy->vertices);
     return DMM_OK;
 }
 
@@ -81,7 +97,8 @@ dmm_status dmm_export_mesh(dmm_context *ctx, dmm_output *output, const dmm_mesh 
     if (status == DMM_OK) {
         status = write(ctx, output, &view);
     }
-    dmm_dictionary_release(&copy.vertices);
+    dmm_dictionary_release(&copy.copies);
+    free(copy.first_materials);
     free(copy.positions);
     free(copy.colors);
     free(copy.indices);

@@ -57,11 +57,14 @@ static dmm_status split_glb(dmm_context *ctx, dmm_gltf *gltf, dmm_span *json)
     if (file.failed || (!json->text && length > file.size)) {
         return DMM_FAIL_AT(ctx, DMM_ERROR_TRUNCATED, file.size, "the file ends inside a GLB chunk");
     }
+    if (!json->text) {
+        return DMM_FAIL(ctx, DMM_ERROR_CORRUPT, "the GLB has no JSON chunk");
+    }
     /* The padding should be spaces, but some writers use zeros. */
     while (json->length && json->text[json->length - 1] == '\0') {
         json->length--;
     }
-    return json->text ? DMM_OK : DMM_FAIL(ctx, DMM_ERROR_CORRUPT, "the GLB has no JSON chunk");
+    return DMM_OK;
 }
 
 static dmm_status parse(dmm_context *ctx, dmm_gltf *gltf)

@@ -5,7 +5,7 @@
 #include "libdmm/base/memory.h"
 
 /* An accessor without a view is all zeros, so no bytes vouch for its count. */
-enum { MAX_ZERO_ITEMS = 1 << 20 };
+enum { MAX_ZERO_ITEMS = 1 << 16 };
 
 /* Items in a view, checked to lie inside it. */
 typedef struct items {

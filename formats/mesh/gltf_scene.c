@@ -5,6 +5,7 @@
 
 enum {
     MAX_DEPTH = 256,
+    MAX_INSTANCES = 1 << 20,
     /* Nodes should have one parent. Shared ones may add this many visits. */
     SPARE_VISITS = 1 << 18,
     BYTES_PER_VERTEX = 56,
@@ -117,6 +118,9 @@ static uint64_t weigh_mesh(walker *walk, const json_t *mesh)
 
 static dmm_status add_instance(dmm_context *ctx, walker *walk, size_t mesh, const transform *place)
 {
+    if (walk->count == MAX_INSTANCES) {
+        return DMM_FAIL(ctx, DMM_ERROR_LIMIT, "the scene has over %d instances", MAX_INSTANCES);
+    }
     if (walk->mesh_bytes[mesh] == 0) {
         const json_t *meshes = json_object_get(walk->gltf->root, "meshes");
         walk->mesh_bytes[mesh] = weigh_mesh(walk, json_array_get(meshes, mesh));

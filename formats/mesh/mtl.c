@@ -163,7 +163,7 @@ static dmm_status add_materials(dmm_context *ctx, const mtl_reader *reader)
         return DMM_OK;
     }
     if (defined < reader->names->count) {
-        dmm_note(ctx, "%u materials are not in any library, and are white",
+        dmm_note(ctx, "materials that are in no library are white: %u",
                  reader->names->count - defined);
     }
     for (uint32_t i = 0; i < reader->names->count; i++) {

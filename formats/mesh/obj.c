@@ -41,9 +41,9 @@ static bool recognizes(const dmm_input_head *head)
     for (dmm_span rest = dmm_text_of_head(head, &room); dmm_span_skip_blanks(&rest);) {
         dmm_span line = dmm_span_line(&rest);
         const dmm_span keyword = dmm_span_word(&line);
-        double number = 0;
+        double numbers[2];
         if (is_one_of(keyword, "v vn vt")) {
-            return dmm_soup_number(&line, &number) && dmm_soup_number(&line, &number);
+            return dmm_soup_number(&line, &numbers[0]) && dmm_soup_number(&line, &numbers[1]);
         }
         if (*keyword.text != '#' && !is_one_of(keyword, "o g s mtllib usemtl")) {
             break;
@@ -233,11 +233,11 @@ static dmm_status read_statements(dmm_context *ctx, obj_reader *reader)
                         reader->soup->vertex_count);
     }
     if (reader->curves) {
-        dmm_note(ctx, "%" PRIu64 " lines, curves and free-form surfaces are left out",
+        dmm_note(ctx, "lines, curves and free-form surfaces are left out: %" PRIu64,
                  reader->curves);
     }
     if (reader->unknown_lines && reader->soup->vertex_count) {
-        dmm_note(ctx, "%" PRIu64 " lines that are not OBJ are ignored, from line %" PRIu64,
+        dmm_note(ctx, "lines that are not OBJ are ignored: %" PRIu64 ", from line %" PRIu64,
                  reader->unknown_lines, reader->first_unknown_line);
     }
     return DMM_OK;

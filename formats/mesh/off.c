@@ -99,7 +99,9 @@ static dmm_status read_face(dmm_context *ctx, dmm_text *text, dmm_soup *soup)
     }
     double rgb[3];
     if (soup->color_count == 0 && take_triple(&text->rest, rgb)) {
-        const double full = dmm_color_is_in_bytes(rgb) ? 255 : 1;
+        double alpha = 0;
+        dmm_soup_number(&text->rest, &alpha);
+        const double full = dmm_color_is_in_bytes(rgb) || alpha >= 2 ? 255 : 1;
         return dmm_soup_end_colored_face(ctx, soup, dmm_color_from(rgb, full));
     }
     return dmm_soup_end_face(ctx, soup, 0);

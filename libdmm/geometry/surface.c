@@ -14,6 +14,8 @@ typedef struct extractor {
     dmm_dictionary colors; /* numbered like the mesh's materials */
     /* Of the model in hand. */
     dmm_dictionary corners;
+    uint32_t (*face_corners)[4];
+    size_t face_capacity;
     uint32_t first_vertex;
     bool is_mirrored;
     uint32_t *ring;
@@ -36,14 +38,14 @@ static lattice_point corner_of(const extractor *job, const dmm_rectangle *face, 
     return point;
 }
 
-static dmm_status add_corners(dmm_context *ctx, extractor *job, const dmm_rectangle *face)
+static dmm_status add_corners(dmm_context *ctx, extractor *job, const dmm_rectangle *face,
+                              uint32_t numbers[4])
 {
     for (unsigned corner = 0; corner < 4; corner++) {
         const lattice_point point = corner_of(job, face, corner);
         const uint32_t known = job->corners.count;
-        uint32_t number = 0;
-        DMM_TRY(dmm_dictionary_add(ctx, &job->corners, &point, sizeof point, &number));
-        if (number == known) {
+        DMM_TRY(dmm_dictionary_add(ctx, &job->corners, &point, sizeof point, &numbers[corner]));
+        if (numbers[corner] == known) {
             const dmm_vec position = dmm_vec_of(point.at[0], point.at[1], point.at[2]);
             DMM_TRY(dmm_mesh_add_vertices(ctx, job->mesh, position.at, NULL, 1));
         }
@@ -52,7 +54,7 @@ static dmm_status add_corners(dmm_context *ctx, extractor *job, const dmm_rectan
 }
 
 static dmm_status add_face(dmm_context *ctx, extractor *job, const dmm_rectangle *face,
-                           uint32_t material)
+                           const uint32_t corners[4], uint32_t material)
 {
     uint32_t size = 0;
     for (unsigned corner = 0; corner < 4; corner++) {
@@ -60,8 +62,11 @@ static dmm_status add_face(dmm_context *ctx, extractor *job, const dmm_rectangle
         const lattice_point end = corner_of(job, face, (corner + 1) % 4);
         const size_t axis = point.at[0] != end.at[0] ? 0 : point.at[1] != end.at[1] ? 1 : 2;
         const uint32_t step = point.at[axis] < end.at[axis] ? 1 : UINT32_MAX;
-        for (; point.at[axis] != end.at[axis]; point.at[axis] += step) {
-            const uint32_t number = dmm_dictionary_find(&job->corners, &point, sizeof point);
+        for (const uint32_t start = point.at[axis]; point.at[axis] != end.at[axis];
+             point.at[axis] += step) {
+            const uint32_t number = point.at[axis] == start
+                                        ? corners[corner]
+                                        : dmm_dictionary_find(&job->corners, &point, sizeof point);
             if (number != DMM_NOT_FOUND) {
                 DMM_TRY(DMM_RESERVE(ctx, job->ring, job->ring_capacity, (uint64_t)size + 1));
                 job->ring[size++] = job->first_vertex + number;
@@ -134,8 +139,9 @@ static dmm_status material_of(dmm_context *ctx, extractor *job, dmm_color color,
 static dmm_status add_faces(dmm_context *ctx, extractor *job, const dmm_scene *scene,
                             const dmm_model *model, const dmm_rectangle *faces, size_t count)
 {
+    DMM_TRY(DMM_RESERVE(ctx, job->face_corners, job->face_capacity, count));
     for (size_t i = 0; i < count; i++) {
-        DMM_TRY(add_corners(ctx, job, &faces[i]));
+        DMM_TRY(add_corners(ctx, job, &faces[i], job->face_corners[i]));
     }
     for (size_t i = 0; i < count; i++) {
         uint32_t material = 0;
@@ -143,7 +149,7 @@ static dmm_status add_faces(dmm_context *ctx, extractor *job, const dmm_scene *s
             DMM_TRY(
                 material_of(ctx, job, dmm_scene_color(scene, model, faces[i].value), &material));
         }
-        DMM_TRY(add_face(ctx, job, &faces[i], material));
+        DMM_TRY(add_face(ctx, job, &faces[i], job->face_corners[i], material));
     }
     return DMM_OK;
 }
@@ -216,6 +222,7 @@ dmm_status dmm_scene_surface(dmm_context *ctx, const dmm_scene *scene,
     DMM_TRY(dmm_mesh_new(ctx, &job.mesh));
     const dmm_status status = add_scene(ctx, &job, scene);
     dmm_dictionary_release(&job.colors);
+    free(job.face_corners);
     free(job.ring);
     if (status != DMM_OK) {
         dmm_mesh_free(job.mesh);

@@ -55,13 +55,13 @@ def reading():
 
 def exporting():
     rows = []
-    for resolution in 256, 1024:
-        benchmark.measure("dmm", "convert", "binary.ply", "--resolution", resolution, "-fo", "a.dmm")
+    for resolution in 128, 512:
+        benchmark.measure("dmm", "convert", "a.obj", "--resolution", resolution, "-fo", "a.dmm")
         wanted = json.loads(benchmark.measure("dmm", "volume", "a.dmm", "--json").stdout)["volume"]
         for kind, read in mesh_files.READERS.items():
             cost = benchmark.measure("dmm", "convert", "a.dmm", "-fo", f"out.{kind}")
             output = pathlib.Path(f"out.{kind}")
-            triangles = read(output.read_bytes()) if resolution == 256 else None
+            triangles = read(output.read_bytes()) if resolution == 128 else None
             rows.append([f"{kind} at {resolution}", cost.cpu, cost.megabytes,
                          output.stat().st_size / 1e6, triangles and len(triangles),
                          triangles and abs(mesh_files.signed_volume(triangles) / wanted - 1)])
@@ -93,17 +93,17 @@ def scaling():
     for suffix in ".gml", ".jsonl", ".json":
         files = benchmark.corpus(f"city/**/*{suffix}")
         before = None
-        for times in (1, 10, 100) if files else ():
+        for times in (1, 10) if files else ():
             path = pathlib.Path(f"city{suffix}")
             largest = max(files, key=lambda file: file.stat().st_size)
             path.write_text(repeated(largest, times), encoding="utf-8")
-            cost = benchmark.measure("dmm", "volume", path, "--json", repeat=1 + 2 * (times < 100))
+            cost = benchmark.measure("dmm", "volume", path, "--json", repeat=3)
             rows.append([f"{largest.name} x {times}", path.stat().st_size / 1e6,
                          cost.stdout.count(b"\n"), cost.cpu, before and cost.cpu / before,
                          cost.megabytes])
             before = cost.cpu
-    benchmark.print_table("dmm volume on ever larger cities",
-                          ["file", "MB", "buildings", "CPU s", "step", "peak MB"], rows)
+    benchmark.print_table("dmm volume on a city ten times as large",
+                          ["file", "MB", "buildings", "CPU s", "ratio", "peak MB"], rows)
 
 
 with benchmark.scratch_folder():
