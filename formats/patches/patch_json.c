@@ -44,10 +44,11 @@ static void write_neighbor(dmm_output *output, bool exists, size_t patch)
 /* Left, right, up and down: across u = 0, u = 1, v = 0 and v = 1. */
 static void write_connections(dmm_output *output, size_t count, size_t around)
 {
-    for (size_t patch = 0; patch < count; patch++) {
-        const size_t first = patch - patch % around;
-        dmm_output_printf(output, "%s[%zu, %zu", before_item(patch),
-                          first + (patch + around - 1) % around, first + (patch + 1) % around);
+    for (size_t patch = 0, column = 0; patch < count; patch++) {
+        const size_t left = column > 0 ? patch - 1 : patch + around - 1;
+        column = column + 1 < around ? column + 1 : 0;
+        const size_t right = column > 0 ? patch + 1 : patch + 1 - around;
+        dmm_output_printf(output, "%s[%zu, %zu", before_item(patch), left, right);
         write_neighbor(output, patch >= around, patch - around);
         write_neighbor(output, patch + around < count, patch + around);
         dmm_output_text(output, "]");

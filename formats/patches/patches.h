@@ -4,6 +4,7 @@
 
 #include "formats/io/output.h"
 
+#include <dmm-formats.h>
 #include <dmm/patches.h>
 
 typedef void dmm_write_fit_fn(dmm_output *output, const dmm_fit *fit, dmm_unit unit);

@@ -66,7 +66,8 @@ def capsules():
     for count, noise in (500, 0.5), (20_000, 0.5), (20_000, 1.5), (1_000_000, 0.5):
         volume = write_capsule(count, noise)
         row, cells = fit("capsule.xyz")
-        rows.append([f"{count:,} points, noise {noise}", 100 * (row["volume"] / volume - 1), *cells])
+        error = 100 * (row["volume"] / volume - 1)
+        rows.append([f"{count:,} points, noise {noise}", error, *cells])
     benchmark.print_table("Capsules of radius 40 (target: volume within 0.5%)",
                           ["cloud", "volume error %", *HEADER], rows)
 

@@ -167,8 +167,9 @@ class Fit(harness.ToolTest):
     def test_real_stumps_meet_a_millimetre(self):
         for path in harness.corpus("limb/abel-research/*.stl"):
             [row] = self.rows("fit", path, "--tolerance", "1", "-o", "out.igs", "-f")
-            self.assertEqual((row["tolerance_met"], row["folded"], row["warning"], row["open_ends"]),
-                             (True, False, None, 1))
+            self.assertEqual([row[key] for key in ("tolerance_met", "folded", "warning")],
+                             [True, False, None])
+            self.assertEqual(row["open_ends"], 1)
             self.assertLess(row["max_join_angle"], 1e-3)
 
     def test_a_hand_is_no_capped_tube(self):

@@ -258,7 +258,7 @@ dmm_status dmm_spine_centre(dmm_context *ctx, dmm_spine *spine, dmm_points point
         for (size_t i = 0; i < points.count; i++) {
             located[i] = dmm_spine_locate(spine, points.at[i]);
         }
-        centre_line line;
+        centre_line line = {0};
         find_centres(spine, located, points.count, &line);
         for (size_t axis = 0; axis < 3 && status == DMM_OK; axis++) {
             status = smooth_axis(ctx, &line, axis, manner);
