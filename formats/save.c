@@ -15,6 +15,7 @@ typedef struct saver {
 static dmm_status begin(dmm_context *ctx, const char *path, saver *self)
 {
     DMM_TRY(dmm_format_for_output(ctx, path, &self->options, &self->format));
+    self->options.to = self->format->name;
     DMM_TRY((self->format->writes_folder ? dmm_output_open_folder : dmm_output_open)(
         ctx, path, self->options.overwrite, &self->output));
     if (self->options.defer_sync) {

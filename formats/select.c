@@ -83,8 +83,8 @@ static dmm_status check_region(dmm_context *ctx, const dmm_box *region, const dm
             return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT,
                             "the region takes %c from %" PRIu32 " to %" PRIu32
                             ", which is no part of the model's %" PRIu32 "x%" PRIu32 "x%" PRIu32,
-                            "xyz"[axis], region -> min[axis], region -> max[axis], size[0], size[1],
-                            size[2]);
+                            (int)('x' + axis), region->min[axis], region->max[axis], size[0],
+                            size[1], size[2]);
         }
     }
     return DMM_OK;
@@ -137,7 +137,10 @@ static dmm_status map_rows(dmm_context *ctx, const dmm_grid *grid, const uint16_
 {
     const uint32_t *size = dmm_grid_size(grid);
     uint16_t *row = dmm_alloc(ctx, size[0], sizeof *row);
-    dmm_status status = row ? DMM_OK : dmm_failure(ctx);
+    if (!row) {
+        return dmm_failure(ctx);
+    }
+    dmm_status status = DMM_OK;
     for (uint32_t z = 0; z < size[2] && status == DMM_OK; z++) {
         for (uint32_t y = 0; y < size[1] && status == DMM_OK; y++) {
             dmm_grid_get_row(grid, y, z, row);

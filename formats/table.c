@@ -6,8 +6,9 @@
 
 enum { HEAD_SIZE = 4096 };
 
-#define DMM_FORMAT(row) extern const dmm_format row; /* NOLINT: table.h declares one of them too   \
-                                                      */
+#define DMM_FORMAT(row)                                                                            \
+    extern const dmm_format row; /* NOLINT: table.h declares one of them too                       \
+                                  */
 #include "formats/rows.inc"
 #undef DMM_FORMAT
 

@@ -109,6 +109,7 @@ static void walk_folder(const walk *self, const char *folder)
     free((void *)entries);
 }
 
+/* The data of a detached NRRD header is no model by itself. */
 static bool has_header_beside(const char *path, size_t stem_length)
 {
     const size_t size = stem_length + sizeof ".nhdr";
@@ -123,7 +124,7 @@ static bool has_header_beside(const char *path, size_t stem_length)
 /* Datasets are full of notes and sidecars with these extensions. */
 static bool is_common_extension(const char *extension)
 {
-    static const char *const common[] = {".json", ".jsonl", ".xml", ".txt", ".csv", ".tsv"};
+    static const char *const common[] = {".json", ".jsonl", ".xml", ".txt", ".csv"};
     for (size_t i = 0; i < COUNT_OF(common); i++) {
         if (strcasecmp(extension, common[i]) == 0) {
             return true;
@@ -132,54 +133,52 @@ static bool is_common_extension(const char *extension)
     return false;
 }
 
-/* NULL for a file that is no model by itself, such as the data of a detached NRRD header. */
-static const char *readable_format(const listed_file *file)
-{
-    size_t stem_length = 0;
-    const char *name = file->is_folder ? dmm_format_of_content(file->path)
-                                       : dmm_format_of_name(file->path, &stem_length);
-    dmm_format_info info = {.struct_size = sizeof info};
-    if (!name || !dmm_format_named(name, &info) || !info.reads) {
-        return NULL;
-    }
-    if (!file->is_folder && is_common_extension(file->path + stem_length)) {
-        return dmm_format_of_content(file->path);
-    }
-    return strcmp(name, "raw") == 0 && has_header_beside(file->path, stem_length) ? NULL : name;
-}
-
 static bool is_format(const char *name, const char *format)
 {
     dmm_format_info info = {.struct_size = sizeof info};
     return name && format && dmm_format_named(format, &info) && strcmp(name, info.name) == 0;
 }
 
-/* Of a tree's files, only those of the highest rank are taken, and never those of rank zero. */
-static unsigned char rank(const file_list *list, const listed_file *file)
+static bool is_readable(const char *format)
 {
-    const char *format = readable_format(file);
+    dmm_format_info info = {.struct_size = sizeof info};
+    return format && dmm_format_named(format, &info) && info.reads;
+}
+
+/* Of a tree's files, only those of the highest rank are taken. */
+typedef enum rank { NEVER, LAST_RESORT, DOUBTFUL, USUAL, PREFERRED } rank;
+
+static rank rank_of(const file_list *list, const listed_file *file)
+{
+    size_t stem_length = strlen(file->path);
+    const char *named = file->is_folder ? NULL : dmm_format_of_name(file->path, &stem_length);
+    const bool needs_proof = file->is_folder || is_common_extension(file->path + stem_length);
+    const char *format = needs_proof ? dmm_format_of_content(file->path) : named;
     if (list->from) {
-        const bool named = is_format(dmm_format_of_name(file->path, NULL), list->from);
-        if (is_format(format, list->from) || (named && !format)) {
-            return 2;
+        if (is_format(format ? format : named, list->from)) {
+            return USUAL;
         }
-        return !file->is_folder && !format;
+        return format ? NEVER : LAST_RESORT;
     }
     if (!format) {
-        return 0;
+        return is_format(named, "csv") ? DOUBTFUL : NEVER;
+    }
+    if (!is_readable(format) ||
+        (is_format(format, "raw") && has_header_beside(file->path, stem_length))) {
+        return NEVER;
     }
     if (is_format(format, list->preferred)) {
-        return 3;
+        return PREFERRED;
     }
-    return is_format(format, list->unwanted) ? 1 : 2;
+    return is_format(format, list->unwanted) ? LAST_RESORT : USUAL;
 }
 
 static void narrow(file_list *list, size_t first)
 {
-    unsigned char *ranks = must_have(malloc(list->count + 1));
-    unsigned char best = 1;
+    rank *ranks = must_have(calloc(list->count + 1, sizeof *ranks));
+    rank best = LAST_RESORT;
     for (size_t i = first; i < list->count; i++) {
-        ranks[i] = rank(list, &list->files[i]);
+        ranks[i] = rank_of(list, &list->files[i]);
         best = ranks[i] > best ? ranks[i] : best;
     }
     size_t kept = first;

@@ -82,7 +82,8 @@ static void report_tallies(const dmm_comparison *self, const side sides[2],
             dmm_differ(self, (dmm_difference){.kind = "voxels", .count = only->count},
                        "%" PRIu64 " filled only in %c, the first at %" PRIu32 ",%" PRIu32
                        ",%" PRIu32,
-                       only->count, "AB"[i], only -> first[0], only -> first[1], only -> first[2]);
+                       only->count, i == ONLY_IN_A ? 'A' : 'B', only->first[0], only->first[1],
+                       only->first[2]);
         }
     }
     const tally *other = &tallies[OTHER_VALUE];

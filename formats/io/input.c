@@ -54,7 +54,7 @@ static dmm_status input_new(dmm_context *ctx, const char *path, dmm_origin *orig
     if (!copy) {
         free(*input);
         *input = NULL;
-        return dmm_failure(ctx);
+        return ctx->status == DMM_ERROR_LIMIT ? DMM_ERROR_LIMIT : DMM_ERROR_MEMORY;
     }
     **input = (dmm_input){.path = copy,
                           .origin = dmm_origin_share(origin),
