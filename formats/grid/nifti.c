@@ -118,10 +118,12 @@ static dmm_status keep_header(dmm_context *ctx, dmm_scene *scene, const nifti_fi
     dmm_nifti expected = usual;
     memcpy(expected.bytes + DMM_NIFTI_QFORM_CODE, file->header.bytes + DMM_NIFTI_QFORM_CODE, 4);
     describe(&expected, scene);
+    dmm_placement frame;
+    const bool placed = dmm_model_placement(dmm_scene_model(scene, 0), &frame);
     bool differs[DMM_NIFTI_HEADER_SIZE];
     for (size_t i = 0; i < DMM_NIFTI_HEADER_SIZE; i++) {
         differs[i] = file->header.bytes[i] != expected.bytes[i] ||
-                     (is_code_byte(i) && file->header.bytes[i] != usual.bytes[i]);
+                     (placed && is_code_byte(i) && file->header.bytes[i] != usual.bytes[i]);
     }
     dmm_buffer stored = {0};
     dmm_buffer_byte(&stored,

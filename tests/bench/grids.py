@@ -10,6 +10,7 @@ import sys
 import benchmark
 
 SCRIPT = os.path.abspath(__file__)
+SUPPORT = os.path.dirname(os.path.abspath(benchmark.__file__))
 
 # Three overlapping balls and a cavity: (centre, radius) as parts of the side, and the value.
 BALLS = [((0.5, 0.5, 0.5), 0.4, 1), ((0.25, 0.3, 0.7), 0.22, 1), ((0.8, 0.7, 0.25), 0.18, 1),
@@ -97,7 +98,7 @@ def large():
 
 
 def pipe():
-    source = f"'{sys.executable}' '{SCRIPT}' --mask 2048"
+    source = f"PYTHONPATH='{SUPPORT}' '{sys.executable}' -B '{SCRIPT}' --mask 2048"
     there = benchmark.measure(
         f"{source} | tee >(cksum >sent) | vox2dmm - --dims 2048,2048,2048 -f -o a.dmm")
     back = benchmark.measure("dmm convert -q a.dmm --to raw -o - | cksum")
