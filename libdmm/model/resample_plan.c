@@ -168,9 +168,9 @@ static void note_turned_copies(dmm_context *ctx, const planner *job)
     }
     if (misfits > 0) {
         dmm_note(ctx,
-                 "%zu of the scene's parts are turned, and so are stretched along other axes than "
-                 "the rest; one scale for all three axes avoids that",
-                 misfits);
+                 "%zu turned part%s stretched along other axes than the rest of the scene; one "
+                 "scale for all three axes avoids that",
+                 misfits, misfits == 1 ? " is" : "s are");
     }
 }
 

@@ -9,8 +9,6 @@ enum {
     LARGEST_DIGIT = 16,
 };
 
-static const dmm_color FRAME = {200, 206, 216, 255};
-
 dmm_color dmm_depth_color(float share)
 {
     static const dmm_color ramp[] = {{222, 240, 190, 255}, {134, 208, 180, 255},
@@ -127,7 +125,7 @@ void dmm_panel_draw(dmm_picture *picture, const dmm_panel *panel)
     }
     dmm_picture_fill(picture,
                      (dmm_rectangle){area.left - 1, area.top - 1, area.width + 2, area.height + 2},
-                     FRAME);
+                     DMM_RULE);
     for (int y = 0; y < area.height; y++) {
         for (int x = 0; x < area.width; x++) {
             dmm_picture_blend(picture, area.left + x, area.top + area.height - 1 - y,

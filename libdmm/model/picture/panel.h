@@ -7,6 +7,7 @@
 
 #define DMM_INK ((dmm_color){32, 38, 50, 255})
 #define DMM_FAINT_INK ((dmm_color){104, 113, 130, 255})
+#define DMM_RULE ((dmm_color){200, 206, 216, 255})
 #define DMM_NO_HIT ((dmm_color){255, 255, 255, 255})
 #define DMM_CARVER ((dmm_color){255, 150, 20, 255})
 

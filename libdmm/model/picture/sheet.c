@@ -209,6 +209,18 @@ static dmm_status draw_model(dmm_context *ctx, dmm_picture *picture, int left, i
     return status;
 }
 
+static void draw_dividers(dmm_picture *picture, int block_width, const int *row_tops)
+{
+    const int width = (int)picture->width;
+    const int height = (int)picture->height;
+    for (int x = block_width; x < width; x += block_width) {
+        dmm_picture_fill(picture, (dmm_rectangle){x, 0, 1, height}, DMM_RULE);
+    }
+    for (const int *top = row_tops + 1; *top < height; top++) {
+        dmm_picture_fill(picture, (dmm_rectangle){0, *top, width, 1}, DMM_RULE);
+    }
+}
+
 dmm_status dmm_render_sheet(dmm_context *ctx, const dmm_scene *scene,
                             const dmm_render_options *options, dmm_picture *picture)
 {
@@ -239,5 +251,6 @@ dmm_status dmm_render_sheet(dmm_context *ctx, const dmm_scene *scene,
         DMM_TRY(draw_model(ctx, picture, width * (int)(i % across), row_tops[i / across],
                            &blocks[i], dmm_scene_model(scene, i)));
     }
+    draw_dividers(picture, width, row_tops);
     return DMM_OK;
 }
