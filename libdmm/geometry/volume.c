@@ -59,7 +59,7 @@ static dmm_status count_voxels(dmm_context *ctx, const measuring *job, dmm_volum
     const bool octree = job->options.method == DMM_VOLUME_OCTREE;
     const dmm_quorum quorum =
         job->options.method == DMM_VOLUME_AUTO ? DMM_QUORUM_BETWEEN : DMM_QUORUM_ANY;
-    const double voxel_size = choose_voxel_size(job);
+    const double voxel_size = fmax(choose_voxel_size(job), DMM_SMALLEST_SIDE);
     dmm_skin skin;
     dmm_rings rings = {0};
     dmm_status status = dmm_mended_ballot(ctx, &job->mended, job->mesh, &skin);

@@ -66,6 +66,14 @@ class Volume(harness.ToolTest):
         for row in rows:
             self.assertAlmostEqual(row["volume"], HOUSE, delta=0.005 * HOUSE)
 
+    def test_a_cloud_is_measured_too(self):
+        steps = range(21)
+        self.write("cube.xyz", "".join(f"{x} {y} {z}\n" for x in steps for y in steps for z in steps
+                                       if {x, y, z} & {0, 20}) + "0 0 0\n")
+        [row] = self.rows("volume", "cube.xyz")
+        self.assertAlmostEqual(row["volume"], 8000, delta=80)
+        self.assertEqual(row["defects"]["duplicate_points"], 1)
+
     def test_an_obj_stands_upright_and_says_that_it_was_closed(self):
         result = self.tool("vox2dmm", "shed.obj", "--resolution", 40)
         self.assertIn("1 hole", result.stderr)
