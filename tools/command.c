@@ -1,5 +1,6 @@
 #include "tools/command.h"
 
+#include "tools/heap.h"
 #include "tools/signals.h"
 #include "tools/walk.h"
 
@@ -60,6 +61,7 @@ int for_each_file(session *s, file_fn *handle, void *user)
 
 int run_command(const command *chosen, const char *program, int argc, char **argv)
 {
+    tune_heap();
     start_messages(program);
     session *s = shared_session();
     s->command = chosen;

@@ -6,6 +6,7 @@
 
 #include <dmm.h>
 #include <dmm/findings.h>
+#include <dmm/patches.h>
 
 /* Options for reading, writing and converting. Each format takes the ones that concern it. */
 typedef struct dmm_file_options {

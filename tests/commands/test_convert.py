@@ -4,6 +4,7 @@ import gzip
 import json
 import os
 import pty
+import resource
 import stat
 import subprocess
 
@@ -265,6 +266,20 @@ class BadInput(WithModel):
                 self.write(name, content)
                 self.fails("dmm", "convert", name, "-fo", "old.npy", saying=[f" {name}: ", words])
                 self.assertEqual(self.read("old.npy"), b"precious")
+
+    def test_a_huge_claim_is_refused_in_a_small_address_space(self):
+        if harness.is_sanitized():
+            self.skipTest("sanitizers need a large address space")
+
+        def cap():
+            resource.setrlimit(resource.RLIMIT_AS, (256 << 20, 256 << 20))
+
+        self.tool("vox2dmm", "a.vox", preexec_fn=cap)
+        self.write("huge.vox", MODEL[:56] + b"\xff\xff\xff\x7f" + MODEL[60:])
+        self.write("huge.binvox", b"#binvox 1\ndim 16000 16000 16000\ndata\n\1\xff")
+        self.write("huge.stl", bytes(80) + b"\xff\xff\xff\x3f" + bytes(50))
+        for name in "huge.vox", "huge.binvox", "huge.stl":
+            self.assertNotIn("out of memory", self.fails("vox2dmm", name, preexec_fn=cap).stderr)
 
     def test_the_memory_limit_stops_a_decompression_bomb(self):
         self.write("bomb.vox.gz", gzip.compress(MODEL + bytes(8 << 20), 1))
