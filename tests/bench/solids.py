@@ -90,6 +90,17 @@ def polygons_in(boundaries):
     return [polygon for part in boundaries if part for polygon in polygons_in(part)]
 
 
+def rank(shape):
+    """Some cities give a building both as a solid and as surfaces."""
+    return float(shape["lod"]), "Solid" in shape["type"]
+
+
+def signed_volume(polygons):
+    origin = polygons[0][0][0]
+    return sum(p * q for polygon in polygons for ring in polygon
+               for p, q in zip(minus(ring[0], origin), area_vector(ring))) / 3
+
+
 def read_buildings(path):
     """Yields the id and polygons of each feature of a CityJSON sequence, in metres."""
     header, *features = map(json.loads, path.read_text().splitlines())
@@ -98,9 +109,9 @@ def read_buildings(path):
         points = [[c * s for c, s in zip(vertex, scale)] for vertex in feature["vertices"]]
         shapes = [shape for part in feature["CityObjects"].values()
                   for shape in part.get("geometry", []) if float(shape.get("lod", 9)) < 3]
-        best = max((float(shape["lod"]) for shape in shapes), default=None)
+        best = max(map(rank, shapes), default=None)
         yield feature["id"], [[[points[i] for i in ring] for ring in polygon]
-                              for shape in shapes if float(shape["lod"]) == best
+                              for shape in shapes if rank(shape) == best
                               for polygon in polygons_in(shape["boundaries"])]
 
 
@@ -133,6 +144,8 @@ def choose_buildings():
             state, truth = objects.get(key, (None, 0))
             # The paper's smallest building has 24 cubic metres.
             if state == "closed" and large and truth >= 24:
+                if abs(signed_volume(polygons) / truth - 1) > 1e-3:
+                    sys.exit(f"{name}: the polygons of {key} do not give its reference volume")
                 found.append((polygons, chooser.choice(large), truth))
     return chooser.sample(found, min(BUILDINGS, len(found)))
 
@@ -197,14 +210,14 @@ def error_row(label, buildings, path, *options):
     figures = (min(errors), cuts[0], cuts[4], cuts[9], statistics.fmean(errors), cuts[14],
                cuts[18], max(errors), statistics.median(map(abs, errors)))
     close = sum(abs(error) <= 0.1 for error in errors) / len(errors)
-    return (label, *(f"{figure:.2f}" for figure in figures), f"{close:.1%}", cost.wall)
+    return (label, *(f"{figure:.2f}" for figure in figures), f"{close:.1%}", cost.wall, cost.cpu)
 
 
 def paper_row(size):
     least, *middle, most = PAPER[size]
     low, high = PAPER_TAILS.get(size, (None, None))
     return (f"paper, {size} m", least, low, *middle, high, most, None, None,
-            PAPER_SECONDS.get(size))
+            PAPER_SECONDS.get(size), None)
 
 
 def experiment():
@@ -212,7 +225,7 @@ def experiment():
     if not buildings:
         return
     header = ("", "min", "q5", "q25", "q50", "mean", "q75", "q95", "max", "median size",
-              "within 0.1%", "seconds")
+              "within 0.1%", "seconds", "CPU")
     path = "damaged.city.jsonl"
     write_damaged(path, buildings, DAMAGES["missing"])
     rows = [error_row("auto", buildings, path)]
