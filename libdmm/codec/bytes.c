@@ -113,7 +113,9 @@ static dmm_status code_short(dmm_context *ctx, dmm_coder *coder, dmm_bytes_model
         learn_primer(model);
     }
     uint8_t *text = dmm_encoding(coder) ? bytes->data : dmm_buffer_extend(bytes, (size_t)size);
-    DMM_TRY(dmm_buffer_status(ctx, bytes));
+    if (!text) {
+        return DMM_FAIL(ctx, DMM_ERROR_MEMORY, "out of memory");
+    }
     code_modelled(coder, model, text, (size_t)size);
     return dmm_buffer_status(ctx, &model->history);
 }

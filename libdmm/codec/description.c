@@ -139,10 +139,10 @@ static dmm_status code_attribute(description_coder *state, bool of_scene, dmm_bu
                                  dmm_buffer *value)
 {
     DMM_TRY(code_key(state, of_scene, key));
-    if (state->coder.damaged) {
+    const char *name = (const char *)key->data;
+    if (state->coder.damaged || !name) {
         return DMM_OK;
     }
-    const char *name = (const char *)key->data;
     if (of_scene && strcmp(name, "vox") == 0) {
         const dmm_index *index = state->index;
         return dmm_code_vox_chunks(state->ctx, &state->coder, index->model_count,

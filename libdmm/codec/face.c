@@ -15,7 +15,9 @@ typedef struct face_row {
     int16_t *depth;
     const int16_t *low;
     const int16_t *high;
-    int16_t expected[DMM_TILE_SIDE]; /* set within the current span */
+    /* Of the current span: each column's expected depth, and the columns whose bounds differ. */
+    int16_t expected[DMM_TILE_SIDE];
+    uint8_t undecided[DMM_TILE_SIDE];
 } face_row;
 
 /* The depth that an entry has if the row above carries on, or DMM_NO_DEPTH. */
@@ -75,7 +77,7 @@ static int code_matches(dmm_coder *coder, dmm_mixer *mixer, const face_row *line
  * Sets *refused where one did not. */
 static int code_span_at(dmm_coder *coder, dmm_mixer *mixer, face_row *line, int x, int *refused)
 {
-    uint8_t undecided[DMM_TILE_SIDE];
+    uint8_t *undecided = line->undecided;
     int count = 0;
     int end = x;
     for (; end < line->face->columns; end++) {

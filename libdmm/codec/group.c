@@ -15,8 +15,7 @@ static unsigned mixer_bits(const dmm_index *index, const dmm_group *group)
 {
     uint64_t area = 0;
     for (uint32_t i = 0; i < group->tile_count; i++) {
-        const uint32_t *size = index->tiles[group->first_tile + i].size;
-        area += size[0] * size[1] + size[1] * size[2] + size[2] * size[0];
+        area += dmm_size_area(index->tiles[group->first_tile + i].size);
     }
     return DMM_MIN(DMM_MAX(dmm_bit_length(area) + 3, FEWEST_MIXER_BITS), MOST_MIXER_BITS);
 }
@@ -57,7 +56,7 @@ static bool is_noise(int stream, const dmm_tile *tile, const dmm_tile_survey *su
 {
     const uint64_t volume = dmm_size_volume(tile->size);
     if (stream == DMM_STREAM_RESIDUAL) {
-        return volume > 4 * LARGE_TILE_VOXELS && survey->shape_runs > volume / 12;
+        return volume > UINT64_C(4) * LARGE_TILE_VOXELS && survey->shape_runs > volume / 12;
     }
     return stream == DMM_STREAM_VALUES && survey->voxels > LARGE_TILE_VOXELS &&
            survey->value_runs - survey->shape_runs > survey->voxels / 3;
@@ -176,7 +175,7 @@ typedef struct group_decoder {
 static dmm_status check_streams(dmm_context *ctx, group_decoder *decoder, bool ended)
 {
     static const char *const names[DMM_STREAMS] = {"reliefs", "residual", "values"};
-    for (int stream = 0; stream < decoder->stream_count; stream++) {
+    for (int stream = 0; stream < DMM_STREAMS && stream < decoder->stream_count; stream++) {
         dmm_coder *coder = &decoder->layers[stream].coder;
         if (!decoder->group->framed[stream] &&
             (ended ? !dmm_coder_finish(coder) : coder->damaged)) {

@@ -145,7 +145,7 @@ static uint64_t tile_share(const dmm_index *index, uint32_t tile, int stream)
     uint64_t through = 0;
     uint64_t total = 0;
     for (uint32_t i = group->first_tile; i < group->first_tile + group->tile_count; i++) {
-        total += dmm_reliefs_memory(index->tiles[i].size);
+        total += dmm_size_area(index->tiles[i].size);
         before = i < tile ? total : before;
         through = i <= tile ? total : through;
     }

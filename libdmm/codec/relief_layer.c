@@ -87,8 +87,8 @@ static inline void outermost(const uint64_t *bits, size_t words, int length, int
 static void bound_ray(const axis_pass *pass, const dmm_kernels *kernels, size_t row, size_t column)
 {
     const size_t words = dmm_words_for((size_t)pass->length);
-    uint64_t open[2][DMM_TILE_WORDS];
-    uint64_t witnesses[2][DMM_TILE_WORDS];
+    uint64_t open[2][DMM_TILE_WORDS] = {0};
+    uint64_t witnesses[2][DMM_TILE_WORDS] = {0};
     for (int i = 0; i < pass->crossing_count; i++) {
         const dmm_crossing *crossing = &pass->crossings[i];
         const size_t start = (crossing->row_by_column ? column : row) * crossing->rays.stride;

@@ -29,7 +29,7 @@ static uint64_t tile_cost(const dmm_tile_survey *tile)
 {
     uint32_t size[3];
     dmm_box_size(&tile->box, size);
-    return 4 * tile->value_runs + size[0] * size[1] + size[1] * size[2] + size[2] * size[0];
+    return 4 * tile->value_runs + dmm_size_area(size);
 }
 
 /* The slot that holds a tile like this one, or the free one where it belongs. */

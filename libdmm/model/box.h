@@ -28,6 +28,12 @@ static inline uint64_t dmm_size_volume(const uint32_t size[3])
     return (uint64_t)size[0] * size[1] * size[2];
 }
 
+/* Of three faces that meet at a corner. */
+static inline uint64_t dmm_size_area(const uint32_t size[3])
+{
+    return (uint64_t)size[0] * size[1] + (uint64_t)size[1] * size[2] + (uint64_t)size[2] * size[0];
+}
+
 /* Grows box to hold other. */
 static inline void dmm_box_include(dmm_box *box, const dmm_box *other)
 {

@@ -16,10 +16,7 @@ const char *dmm_face_name(dmm_face face)
 
 uint64_t dmm_reliefs_memory(const uint32_t size[3])
 {
-    const uint64_t x = size[0];
-    const uint64_t y = size[1];
-    const uint64_t z = size[2];
-    return 2 * (x * y + y * z + z * x) * sizeof(uint32_t);
+    return 2 * dmm_size_area(size) * sizeof(uint32_t);
 }
 
 dmm_status dmm_reliefs_new(dmm_context *ctx, const uint32_t size[3], dmm_reliefs **reliefs)

@@ -115,7 +115,7 @@ START_TEST(reliefs_and_hull_match_the_definitions)
     ASSERT_OK(dmm_reliefs_from_grid(test_ctx, grid, &reliefs));
     assert_reliefs_match(reliefs, &plain);
     const dmm_box boxes[] = {dmm_grid_box(grid), dmm_reliefs_box(reliefs)};
-    ck_assert_mem_eq(&boxes[0], &boxes[1], sizeof boxes[0]);
+    ck_assert(memcmp(&boxes[0], &boxes[1], sizeof boxes[0]) == 0);
     /* The hull is defined for broken reliefs too. */
     for (dmm_face face = 0; _i % 2 && face < DMM_FACES; face++) {
         ASSERT_OK(dmm_reliefs_set(test_ctx, reliefs, face, 0, 0,
