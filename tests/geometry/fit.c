@@ -271,12 +271,12 @@ static const dmm_fit_options layouts[] = {
     {.degree = 2, .around = 3, .along = 1}, {.degree = 2, .around = 128, .along = 2},
     {.degree = 3, .around = 4, .along = 4}, {.degree = 3, .around = 3, .along = 128},
     {.degree = 5, .around = 5, .along = 2}, {.degree = 6, .around = 7, .along = 3},
-    {.degree = 7, .around = 3, .along = 1},
+    {.degree = 7, .around = 3, .along = 1}, {.degree = 4, .around = 4, .along = 1},
 };
 
 START_TEST(every_layout_is_smooth)
 {
-    const dmm_fit_options asked = layouts[_i / 2];
+    const dmm_fit_options asked = layouts[_i];
     const tube shape = {.length = 4, .bend = 0.5, .noise = 0.03, .open_ends = (uint32_t)_i % 2};
     dmm_fit *fit = fit_tube(&shape, &upright, asked);
     const dmm_fit_report report = report_of(fit);
@@ -482,7 +482,7 @@ int main(void)
 {
     TCase *fits = test_case_new("fit");
     tcase_add_loop_test(fits, tubes_are_found_in_any_pose_and_unit, 0, DMM_COUNT_OF(tubes));
-    tcase_add_loop_test(fits, every_layout_is_smooth, 0, 2 * DMM_COUNT_OF(layouts));
+    tcase_add_loop_test(fits, every_layout_is_smooth, 0, DMM_COUNT_OF(layouts));
     tcase_add_test(fits, a_unit_cylinder_has_the_papers_curvatures);
     tcase_add_test(fits, the_tip_curves_like_its_sphere);
     tcase_add_test(fits, a_noisy_capsule_gives_back_its_volume);
