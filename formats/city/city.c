@@ -169,8 +169,7 @@ dmm_status dmm_city_finish(dmm_context *ctx, dmm_city *city, dmm_status status)
     DMM_TRY(status);
     if (city->buildings == 0) {
         return DMM_FAIL(ctx, DMM_ERROR_GEOMETRY,
-                        "the city model holds no buildings, and nothing else is read (objects of "
-                        "other kinds: %" PRIu64 ")",
+                        "the city model holds no buildings (objects of other kinds: %" PRIu64 ")",
                         city->other_objects);
     }
     if (city->left_out_lods && city->lods_read) {

@@ -156,7 +156,8 @@ static dmm_status read_vertices(dmm_context *ctx, cityjson_reader *reader, dmm_s
 
 static dmm_status read_document(dmm_context *ctx, cityjson_reader *reader, const document *parts)
 {
-    if (dmm_skim_is(parts->type, "CityJSON")) {
+    const bool is_whole_model = dmm_skim_is(parts->type, "CityJSON");
+    if (is_whole_model) {
         DMM_TRY(read_header(ctx, reader, parts));
     } else if (!reader->has_header) {
         return DMM_FAIL(ctx, DMM_ERROR_FORMAT, "%s",
@@ -166,7 +167,8 @@ static dmm_status read_document(dmm_context *ctx, cityjson_reader *reader, const
     }
     reader->city.has_appearance |= parts->appearance.length > strlen("null");
     DMM_TRY(read_vertices(ctx, reader, parts->vertices));
-    return dmm_cityjson_read_objects(ctx, &reader->city, parts->objects, &reader->vertices);
+    return dmm_cityjson_read_objects(ctx, &reader->city, parts->objects, is_whole_model,
+                                     &reader->vertices);
 }
 
 /* `text` starts on line `line`, and `place` is what is left of it. */

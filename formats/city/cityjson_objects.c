@@ -289,18 +289,24 @@ static dmm_status gather(dmm_context *ctx, object_reader *reader, uint32_t build
     return DMM_OK;
 }
 
-static dmm_status read_all(dmm_context *ctx, object_reader *reader, dmm_span text)
+static dmm_status read_all(dmm_context *ctx, object_reader *reader, dmm_span text,
+                           bool is_whole_model)
 {
     for (dmm_skim members = dmm_skim_over(text); dmm_skim_next(&members);) {
         DMM_TRY(add_object(ctx, reader, members.key, members.value));
     }
     DMM_TRY(link_parts(ctx, reader));
+    bool takes_others = is_whole_model;
+    for (uint32_t i = 0; i < reader->ids.count; i++) {
+        takes_others &= !is_building(&reader->objects[i]);
+    }
     for (uint32_t i = 0; i < reader->ids.count; i++) {
         const city_object *object = &reader->objects[i];
         if (object->owner != i) {
             continue;
         }
-        if (!is_building(object) && object->next_part == DMM_NOT_FOUND) {
+        const bool stands_in = takes_others && object->geometry.length > strlen("[]");
+        if (!is_building(object) && object->next_part == DMM_NOT_FOUND && !stands_in) {
             reader->city->other_objects += object->parent == DMM_NOT_FOUND;
             continue;
         }
@@ -314,10 +320,10 @@ static dmm_status read_all(dmm_context *ctx, object_reader *reader, dmm_span tex
 }
 
 dmm_status dmm_cityjson_read_objects(dmm_context *ctx, dmm_city *city, dmm_span objects,
-                                     const dmm_cityjson_vertices *vertices)
+                                     bool is_whole_model, const dmm_cityjson_vertices *vertices)
 {
     object_reader reader = {.city = city, .vertices = vertices};
-    const dmm_status status = read_all(ctx, &reader, objects);
+    const dmm_status status = read_all(ctx, &reader, objects, is_whole_model);
     dmm_dictionary_release(&reader.ids);
     free(reader.objects);
     return status;

@@ -11,8 +11,9 @@ typedef struct dmm_cityjson_vertices {
     size_t capacity;
 } dmm_cityjson_vertices;
 
-/* objects is the text of "CityObjects", and well formed at its top level. */
+/* objects is the text of "CityObjects", and well formed at its top level. Where they are a
+ * whole model without any building, its other objects with geometry take their place. */
 dmm_status dmm_cityjson_read_objects(dmm_context *ctx, dmm_city *city, dmm_span objects,
-                                     const dmm_cityjson_vertices *vertices);
+                                     bool is_whole_model, const dmm_cityjson_vertices *vertices);
 
 #endif

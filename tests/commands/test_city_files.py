@@ -179,6 +179,10 @@ class CityJson(CityTest):
         self.assertIn("nested", found["depth"])
         self.assertIn("JSON object", found["null"])
 
+    def test_without_buildings_other_objects_are_read(self):
+        objects = {"pier": building(geometry(0), kind="Bridge"), "plot": building(kind="LandUse")}
+        self.assertEqual(self.volumes("a.json", document(objects)), {"pier": 24})
+
     def test_a_damaged_line_costs_one_building(self):
         lines = [json.dumps(HEADER) + "\n", feature("a"), feature("b")[:-40] + "\n", feature("c")]
         found = self.volumes("a.jsonl", "".join(lines))

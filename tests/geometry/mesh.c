@@ -119,7 +119,8 @@ START_TEST(a_valid_fan_is_kept)
     triangulate(&d);
     ck_assert_uint_eq(d.mesh->triangle_count, 4);
     for (uint32_t i = 0; i < 4; i++) {
-        ck_assert_mem_eq(d.mesh->triangles[i].corner, ((uint32_t[]){0, i + 1, i + 2}), 12);
+        const uint32_t *corner = d.mesh->triangles[i].corner;
+        ck_assert(corner[0] == 0 && corner[1] == i + 1 && corner[2] == i + 2);
     }
     dmm_mesh_free(d.mesh);
 }
