@@ -63,6 +63,9 @@ dmm_status dmm_save_fit(dmm_context *ctx, const char *path, const dmm_file_optio
     if (!write) {
         return save_as_mesh(ctx, path, &whole, fit);
     }
+    if (whole.verify) {
+        dmm_note(ctx, "not verified: patches cannot be read back");
+    }
     dmm_output *output = NULL;
     DMM_TRY(dmm_output_open(ctx, path, whole.overwrite, &output));
     write(output, fit, unit);

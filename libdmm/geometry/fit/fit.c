@@ -106,6 +106,17 @@ static dmm_status fit_scan(dmm_context *ctx, const dmm_limb *scan, const dmm_fit
     return DMM_OK;
 }
 
+/* `status` is that of making the scan. */
+static dmm_status fit_and_release(dmm_context *ctx, dmm_status status, dmm_limb *scan,
+                                  const dmm_fit_options *options, dmm_fit **fit)
+{
+    if (status == DMM_OK) {
+        status = fit_scan(ctx, scan, options, fit);
+    }
+    dmm_limb_release(scan);
+    return status;
+}
+
 dmm_status dmm_fit_cloud(dmm_context *ctx, const dmm_cloud *cloud, const dmm_fit_options *options,
                          dmm_fit **fit)
 {
@@ -116,12 +127,7 @@ dmm_status dmm_fit_cloud(dmm_context *ctx, const dmm_cloud *cloud, const dmm_fit
         dmm_note(ctx, "left out %" PRIu64 " points that are not finite", dmm_cloud_dropped(cloud));
     }
     dmm_limb scan;
-    dmm_status status = dmm_limb_of_cloud(ctx, cloud, &scan);
-    if (status == DMM_OK) {
-        status = fit_scan(ctx, &scan, &whole, fit);
-    }
-    dmm_limb_release(&scan);
-    return status;
+    return fit_and_release(ctx, dmm_limb_of_cloud(ctx, cloud, &scan), &scan, &whole, fit);
 }
 
 dmm_status dmm_fit_mesh(dmm_context *ctx, const dmm_mesh *mesh, const dmm_fit_options *options,
@@ -131,12 +137,7 @@ dmm_status dmm_fit_mesh(dmm_context *ctx, const dmm_mesh *mesh, const dmm_fit_op
     dmm_fit_options whole;
     DMM_TRY(take_options(ctx, options, &whole));
     dmm_limb scan;
-    dmm_status status = dmm_limb_of_mesh(ctx, mesh, &scan);
-    if (status == DMM_OK) {
-        status = fit_scan(ctx, &scan, &whole, fit);
-    }
-    dmm_limb_release(&scan);
-    return status;
+    return fit_and_release(ctx, dmm_limb_of_mesh(ctx, mesh, &scan), &scan, &whole, fit);
 }
 
 dmm_status dmm_fit_scene(dmm_context *ctx, const dmm_scene *scene, const dmm_fit_options *options,
@@ -149,11 +150,8 @@ dmm_status dmm_fit_scene(dmm_context *ctx, const dmm_scene *scene, const dmm_fit
     dmm_mesh *faces = NULL;
     DMM_TRY(dmm_scene_surface(ctx, scene, &plain, &faces));
     dmm_limb scan;
-    dmm_status status = dmm_limb_of_faces(ctx, faces, &scan);
-    if (status == DMM_OK) {
-        status = fit_scan(ctx, &scan, &whole, fit);
-    }
-    dmm_limb_release(&scan);
+    const dmm_status status =
+        fit_and_release(ctx, dmm_limb_of_faces(ctx, faces, &scan), &scan, &whole, fit);
     dmm_mesh_free(faces);
     return status;
 }
