@@ -62,7 +62,7 @@ static bool is_number_with(dmm_span cell, char mark, double *value)
 bool dmm_cell_number(dmm_span cell, char *mark, double *value)
 {
     static const char *const missing[] = {"NA", "N/A", "#N/A", "null", "None"};
-    if (is_number_with(cell, *mark ? *mark : '.', value)) {
+    if (is_number_with(cell, (char)(*mark ? *mark : '.'), value)) {
         if (!*mark && memchr(cell.text, '.', cell.length)) {
             *mark = '.';
         }

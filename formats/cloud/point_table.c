@@ -167,7 +167,9 @@ static void use_first_row(reading *state)
     }
     state->cell_count = cells->count;
     /* Without a header, no cell is empty, and tabs and spaces may be mixed. */
-    state->separator = state->separator == '\t' && !state->labelled ? ' ' : state->separator;
+    if (state->separator == '\t' && !state->labelled) {
+        state->separator = ' ';
+    }
 }
 
 static dmm_status refuse_cell(dmm_context *ctx, const reading *state, size_t column, dmm_span cell)

@@ -8,8 +8,10 @@ import json
 import math
 import pathlib
 import random
+import shutil
 import statistics
 import struct
+import subprocess
 import sys
 
 import benchmark
@@ -40,7 +42,10 @@ def generated_solids():
 
 
 def triangles_of(path):
-    benchmark.measure("dmm", "convert", "-qf", path, "-o", "solid.stl")
+    """As Assimp reads them, or None. dmm convert would give the faces of their voxels."""
+    command = ["assimp", "export", path, "solid.stl", "-fstlb", "-tri", "-ptv"]
+    if not shutil.which("assimp") or subprocess.run(command, capture_output=True).returncode:
+        return None
     records = struct.iter_unpack("<12fH", pathlib.Path("solid.stl").read_bytes()[84:])
     return [(record[3:6], record[6:9], record[9:12]) for record in records]
 
@@ -69,7 +74,9 @@ def corpus_solids():
             if row["state"].startswith("closed") and not row["object"]:
                 path = listing.parent / row["file"]
                 triangles = triangles_of(path)
-                if is_one_part(triangles):
+                if triangles is None:
+                    print(f"left out, since assimp is missing or cannot read it: {path.name}")
+                elif is_one_part(triangles):
                     solids[path.stem[:20]] = triangles
                 else:
                     print(f"left out, since it has several parts: {path.name}")

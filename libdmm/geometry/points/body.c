@@ -7,6 +7,7 @@ enum { INSERTION_ROUNDS = 16 };
 
 /* A cell's own middle tells its side if it is plump. If it is flat, its empty ball does. */
 static const double ball_weight = 0.4;
+static const double open_radius = 0.6 * DMM_LATTICE_SIDE;
 
 /* The samples are inserted in rounds, each about as large as all before it. */
 static int insertion_round(dmm_sample_tag tag)
@@ -42,7 +43,7 @@ static void find_sides(void *user, size_t index)
     const dmm_vec to_centre = ball_centre(corners);
     const dmm_vec centre = dmm_vec_add(corners[0], to_centre);
     const double radius_squared = DMM_MAX(dmm_vec_dot(to_centre, to_centre), 0.25);
-    body->sides[index].open = radius_squared > DMM_LATTICE_SIDE * DMM_LATTICE_SIDE;
+    body->sides[index].open = radius_squared > open_radius * open_radius;
     const double weight = body->sides[index].open ? 1 : ball_weight;
     for (int i = 0; i < 4; i++) {
         double side = 0;

@@ -11,7 +11,7 @@ static const double gain_per_area = 2;
 static const double lid_size = 25;
 static const double gap_cost = 0.1;
 /* Added to a face's cost for not continuing the surface at its corners. */
-static const double lid_cost = 0.7;
+static const double lid_cost = 0.35;
 
 /* Sums over the cells behind and in front of one sample. */
 typedef struct both_sides {
@@ -94,7 +94,9 @@ static void sum_sides(const labelling *work, bool labelled)
 
 static double inside_share(const both_sides *sums, bool front)
 {
-    return sums->all[front] > 0 ? sums->inside[front] / sums->all[front] : !front;
+    return sums->all[front] > 0 ? (double)sums->inside[front] / sums->all[front]
+           : front              ? 0.0
+                                : 1.0;
 }
 
 static double measure_misfit(const labelling *work)

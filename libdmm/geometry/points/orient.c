@@ -4,8 +4,9 @@
 #include "libdmm/geometry/points/body.h"
 #include "libdmm/geometry/points/signs.h"
 
-/* Of a vote on facing open space, which is one more node of the graph. */
-static const float far_weight = 0.2F;
+/* Of a vote on facing open space, which is one more node of the graph. It is light, so that it
+ * decides only between groups that hardly touch. */
+static const float far_weight = 0.1F;
 /* The cloud's own orientation is kept unless it is this much less coherent than ours. */
 static const double given_allowance = 0.05;
 

@@ -8,15 +8,17 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_REFINEMENTS = 4 };
+/* After the careful levels, each one at least halves the graph, which bounds the recursion. */
+enum { MOST_REFINEMENTS = 4, CAREFUL_LEVELS = 40 };
 
 #define NO_NODE UINT32_MAX
 
 typedef struct member {
     uint32_t leader; /* the node it follows; itself at the head of a group */
     uint32_t group;
-    float pull;  /* the vote that ties it to its leader, then the sum of the votes on it */
-    int8_t sign; /* relative to its group */
+    float pull;   /* the vote that ties it to its leader, then the sum of the votes on it */
+    float weight; /* of all its votes */
+    int8_t sign;  /* relative to its group */
     bool frozen;
 } member;
 
@@ -77,10 +79,23 @@ static void choose_leaders(const dmm_sign_vote *votes, size_t count, member *mem
     for (size_t i = 0; i < count; i++) {
         for (int end = 0; end < 2; end++) {
             member *each = &members[votes[i].node[end]];
+            each->weight += fabsf(votes[i].weight);
             if (fabsf(votes[i].weight) > fabsf(each->pull)) {
                 each->pull = votes[i].weight;
                 each->leader = votes[i].node[1 - end];
             }
+        }
+    }
+}
+
+/* Two faces must not be joined by way of the doubtful points on their common edge. So a node does
+ * not follow a lighter one, but waits until that has joined some group and its votes are summed. */
+static void hold_back_heavy_nodes(member *members, size_t node_count)
+{
+    for (uint32_t node = 0; node < node_count; node++) {
+        const member *leader = &members[members[node].leader];
+        if (leader->leader != node && leader->weight < members[node].weight) {
+            members[node].leader = node;
         }
     }
 }
@@ -134,8 +149,12 @@ static bool refine(const dmm_sign_vote *votes, size_t count, member *members, si
     return changed;
 }
 
+static dmm_status solve_level(dmm_context *ctx, const dmm_sign_vote *votes, size_t count,
+                              size_t node_count, int level, int8_t *signs);
+
 static dmm_status solve_by_groups(dmm_context *ctx, const dmm_sign_vote *votes, size_t count,
-                                  const member *members, size_t group_count, int8_t *group_signs)
+                                  const member *members, size_t group_count, int level,
+                                  int8_t *group_signs)
 {
     dmm_sign_vote *between = dmm_alloc(ctx, count, sizeof *between);
     if (!between) {
@@ -151,14 +170,14 @@ static dmm_status solve_by_groups(dmm_context *ctx, const dmm_sign_vote *votes, 
     }
     dmm_status status = dmm_sign_votes_merge(ctx, between, &kept, group_count);
     if (status == DMM_OK) {
-        status = dmm_sign_votes_solve(ctx, between, kept, group_count, group_signs);
+        status = solve_level(ctx, between, kept, group_count, level + 1, group_signs);
     }
     free(between);
     return status;
 }
 
-dmm_status dmm_sign_votes_solve(dmm_context *ctx, const dmm_sign_vote *votes, size_t count,
-                                size_t node_count, int8_t *signs)
+static dmm_status solve_level(dmm_context *ctx, const dmm_sign_vote *votes, size_t count,
+                              size_t node_count, int level, int8_t *signs)
 {
     if (count == 0) {
         memset(signs, 1, node_count);
@@ -169,8 +188,11 @@ dmm_status dmm_sign_votes_solve(dmm_context *ctx, const dmm_sign_vote *votes, si
     dmm_status status = members && group_signs ? DMM_OK : dmm_failure(ctx);
     if (status == DMM_OK) {
         choose_leaders(votes, count, members, node_count);
+        if (level < CAREFUL_LEVELS) {
+            hold_back_heavy_nodes(members, node_count);
+        }
         const size_t group_count = form_groups(members, node_count);
-        status = solve_by_groups(ctx, votes, count, members, group_count, group_signs);
+        status = solve_by_groups(ctx, votes, count, members, group_count, level, group_signs);
     }
     if (status == DMM_OK) {
         for (size_t node = 0; node < node_count; node++) {
@@ -184,6 +206,12 @@ dmm_status dmm_sign_votes_solve(dmm_context *ctx, const dmm_sign_vote *votes, si
     free(members);
     free(group_signs);
     return status;
+}
+
+dmm_status dmm_sign_votes_solve(dmm_context *ctx, const dmm_sign_vote *votes, size_t count,
+                                size_t node_count, int8_t *signs)
+{
+    return solve_level(ctx, votes, count, node_count, 0, signs);
 }
 
 double dmm_sign_votes_agreement(const dmm_sign_vote *votes, size_t count, size_t node_count,

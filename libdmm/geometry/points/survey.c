@@ -3,6 +3,8 @@
 #include "libdmm/base/memory.h"
 #include "libdmm/geometry/kdtree.h"
 
+#include <string.h>
+
 /* Shares of the surface. */
 static const double closed_below = 0.002;
 static const double one_sided_opening = 0.18;
@@ -155,6 +157,30 @@ static void judge(dmm_survey *survey, const measures *sums)
     }
 }
 
+static dmm_status relabel_reversed(dmm_context *ctx, dmm_body *body)
+{
+    int8_t *signs = dmm_alloc(ctx, body->space.point_count, 1);
+    if (!signs) {
+        return dmm_failure(ctx);
+    }
+    memset(signs, -1, body->space.point_count);
+    dmm_body_turn(body, signs);
+    free(signs);
+    return dmm_body_label(ctx, body);
+}
+
+/* Which side is out was told by the outermost points, and on a spiky shape those fit worst. */
+static dmm_status label_better_side(dmm_context *ctx, dmm_body *body)
+{
+    DMM_TRY(dmm_body_label(ctx, body));
+    const double first_misfit = body->misfit;
+    if (first_misfit <= doubtful_misfit) {
+        return DMM_OK;
+    }
+    DMM_TRY(relabel_reversed(ctx, body));
+    return body->misfit < first_misfit ? DMM_OK : relabel_reversed(ctx, body);
+}
+
 static dmm_status enclose(dmm_context *ctx, const dmm_cloud *cloud, dmm_body *body,
                           dmm_survey *survey)
 {
@@ -163,7 +189,7 @@ static dmm_status enclose(dmm_context *ctx, const dmm_cloud *cloud, dmm_body *bo
     }
     DMM_TRY(dmm_body_divide(ctx, body));
     DMM_TRY(dmm_body_orient(ctx, body, cloud));
-    DMM_TRY(dmm_body_label(ctx, body));
+    DMM_TRY(label_better_side(ctx, body));
     survey->misfit = body->misfit;
     return collect_facets(ctx, body, survey);
 }
