@@ -52,21 +52,6 @@ static dmm_status read_dmm(dmm_context *ctx, dmm_input *input, const dmm_file_op
     return receiver->scene(ctx, receiver->user, scene);
 }
 
-static void note_invalid_reliefs(dmm_context *ctx, const dmm_scene *scene)
-{
-    size_t count = 0;
-    for (size_t i = 0; i < dmm_scene_model_count(scene); i++) {
-        const dmm_reliefs *reliefs = dmm_model_reliefs(dmm_scene_model(scene, i));
-        count += reliefs && !dmm_reliefs_valid(reliefs);
-    }
-    if (count > 0) {
-        dmm_note(ctx,
-                 "the reliefs of %zu model%s fail the integrity checks and are stored as they are; "
-                 "dmm check shows where, and dmm repair mends them",
-                 count, count == 1 ? "" : "s");
-    }
-}
-
 static dmm_status write_dmm(dmm_context *ctx, dmm_output *output, const dmm_file_options *options,
                             const dmm_scene *scene)
 {
@@ -75,7 +60,6 @@ static dmm_status write_dmm(dmm_context *ctx, dmm_output *output, const dmm_file
     DMM_TRY(dmm_encode(ctx, scene, options->encode, &bytes, &size));
     const dmm_status status = options->verify ? dmm_verify_bytes(ctx, bytes, size, scene) : DMM_OK;
     if (status == DMM_OK) {
-        note_invalid_reliefs(ctx, scene);
         dmm_output_write(output, bytes, size);
     }
     dmm_free(bytes);

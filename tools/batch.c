@@ -85,7 +85,8 @@ bool is_finished(dmm_context *ctx, const char *output)
     }
     const dmm_receiver receiver = {.struct_size = sizeof receiver, .reader = verify_checksums};
     const dmm_status status = dmm_read_file(ctx, output, NULL, &receiver);
-    return status != DMM_ERROR_CORRUPT && status != DMM_ERROR_TRUNCATED;
+    return status != DMM_ERROR_CORRUPT && status != DMM_ERROR_TRUNCATED &&
+           status != DMM_ERROR_FORMAT;
 }
 
 static int by_output(const void *a, const void *b)

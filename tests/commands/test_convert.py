@@ -7,6 +7,7 @@ import pty
 import resource
 import stat
 import subprocess
+import time
 
 import harness
 import models
@@ -158,6 +159,21 @@ class Streams(WithModel):
         self.write("dot.vox", models.vox(((1, 1, 1), [(0, 0, 0, 1)])))
         self.dmm("convert", "dot.vox", "--to", "xyz", "-o", "-", stdout=ends[1])
         self.assertIn(b"0.5", os.read(ends[0], 1000))
+
+    def test_progress_shows_on_a_terminal_after_a_second_and_is_wiped(self):
+        screen, terminal = pty.openpty()
+        self.addCleanup(os.close, screen)
+        self.addCleanup(os.close, terminal)
+        with subprocess.Popen(["vox2dmm", "-", "--dims", "256,256,64", "-o", "slow.dmm"],
+                              stdin=subprocess.PIPE, stderr=terminal) as process:
+            process.stdin.write(bytes(256 * 256 * 32))
+            time.sleep(1.1)
+            process.communicate(bytes(256 * 256 * 32))
+        os.write(terminal, b"end")
+        shown = b""
+        while not shown.endswith(b"end"):
+            shown += os.read(screen, 4096)
+        self.assertRegex(shown, rb"^(\rvox2dmm: \w+ \d+%\x1b\[K)+\r\x1b\[Kend$")
 
     def test_content_decides_before_the_name(self):
         self.write("disguised.stl", bz2.compress(MODEL))

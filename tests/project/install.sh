@@ -65,7 +65,7 @@ tar -xf "$tarball" -C "$work/tarball" --strip-components=1
 git clone -q "file://$top" "$work/clone"
 
 # The tarball holds every file of the repository that a user needs, unchanged.
-git -C "$work/clone" ls-files | grep -v '^\.' | while read -r file; do
+git -C "$work/clone" ls-files | grep -Ev '(^|/)\.' | while read -r file; do
     cmp "$top/$file" "$work/tarball/$file"
 done
 
