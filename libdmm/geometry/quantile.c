@@ -19,7 +19,8 @@ double dmm_quantile(double *values, size_t count, double share)
     const size_t wanted = (size_t)fmax(ceil(share * (double)count) - 1, 0);
     dmm_random random = {0};
     for (size_t low = 0, high = count;;) {
-        const double pivot = values[low + dmm_random_next(&random) % (high - low)];
+        const double pivot =
+            values[low + (size_t)(dmm_random_unit(&random) * (double)(high - low))];
         size_t less = low;
         size_t greater = high;
         for (size_t i = low; i < greater;) {

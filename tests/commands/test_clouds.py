@@ -38,6 +38,13 @@ class Volumes(harness.ToolTest):
             self.assertFalse(row["closed"])
             self.assertTrue(10 <= row["defects"]["outliers"] <= 35, row)
 
+    def test_outliers_in_a_flat_box_are_no_surface(self):
+        ring = scans.torus(1, 0.04, 200)
+        chance = random.Random(5)
+        strays = [(chance.uniform(-1, 1), chance.uniform(-1, 1), chance.uniform(-.04, .04))
+                  for _ in range(100)]
+        self.assert_near(self.volume(sampled(ring, 15000) + strays), ring, 0.02)
+
     def test_uneven_density_and_copies(self):
         row = self.volume(scans.uneven(sampled(TORUS, 6000), random.Random(4)))
         self.assert_near(row, TORUS, 0.01)
@@ -53,7 +60,7 @@ class Volumes(harness.ToolTest):
         ring = [(1 + 0.4 * x, 0.4 * z) for x, _, z in
                 (scans.unit((u, 0, v)) for u in range(-20, 21) for v in range(-20, 21)
                  if max(abs(u), abs(v)) == 20)]
-        points = {corner for triangle in scans.lathe(ring, 24) for corner in triangle}
+        points = {corner for triangle in scans.lathe(ring, 48) for corner in triangle}
         self.assert_near(self.volume(sorted(points)), TORUS, 0.05)
 
     def test_one_sided_scans_get_no_number(self):

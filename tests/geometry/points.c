@@ -175,7 +175,7 @@ START_TEST(the_cut_is_the_cheapest_of_all)
             points[i] = random_point(&random);
         }
         dmm_delaunay space = triangulate(3);
-        dmm_tetra_costs costs[16];
+        dmm_tetra_costs costs[16] = {{0}};
         dmm_tetra_costs used[16];
         bool inside[16];
         ck_assert(space.cell_count <= DMM_COUNT_OF(costs));

@@ -203,7 +203,7 @@ static bool reaches(const fitting *work, size_t owner, size_t sample)
 }
 
 /* A stray is not the neighbour of its neighbours, unless they are strays too. Those differ from a
- * thinly scanned part by lying on no common patches. */
+ * thinly scanned part by lying on no common patches, or by being a hundred times sparser. */
 static void mark_if_credible(void *user, size_t sample)
 {
     fitting *work = user;
@@ -218,7 +218,7 @@ static void mark_if_credible(void *user, size_t sample)
     }
     const double sparseness = near->radius / work->usual_radius;
     work->credible[sample] = mutual > (sparseness <= 2 ? 2 : 3) * DMM_NEIGHBORS / 4 &&
-                             (sparseness <= 3.5 || support >= 0.3 * mutual);
+                             (sparseness <= 3.5 || (sparseness <= 10 && support >= 0.3 * mutual));
 }
 
 static bool vouches(const fitting *work, size_t owner, size_t sample)
