@@ -411,3 +411,24 @@ uint64_t dmm_input_position(const dmm_input *input)
 {
     return input->position;
 }
+
+bool dmm_input_is_mapped(const dmm_input *input)
+{
+    return input->map != NULL;
+}
+
+dmm_status dmm_input_copy(dmm_context *ctx, const dmm_input *input, const uint8_t *shown,
+                          size_t size, uint8_t *to)
+{
+    for (size_t done = 0; done < size;) {
+        const ssize_t count = pread(input->fd, to + done, size - done, shown + done - input->map);
+        if (count == 0) {
+            return DMM_FAIL(ctx, DMM_ERROR_IO, "the file shrank while it was read");
+        }
+        if (count < 0 && errno != EINTR) {
+            return DMM_FAIL_SYSTEM(ctx, errno, "read", NULL);
+        }
+        done += count > 0 ? (size_t)count : 0;
+    }
+    return DMM_OK;
+}

@@ -51,4 +51,11 @@ void dmm_input_consume(dmm_input *input, size_t size);
 /* Peeks at all that is left, within the memory limit. No NUL follows it. */
 dmm_status dmm_input_rest(dmm_context *ctx, dmm_input *input, const uint8_t **bytes, size_t *size);
 
+/* Whether peeks show a mapped file. Touching each page of a map once can cost several times as much
+ * as copying it, above all in a virtual machine. */
+bool dmm_input_is_mapped(const dmm_input *input);
+/* Copies bytes that a peek has shown of a mapped file, without touching the map. Any thread may. */
+dmm_status dmm_input_copy(dmm_context *ctx, const dmm_input *input, const uint8_t *shown,
+                          size_t size, uint8_t *to);
+
 #endif
