@@ -8,10 +8,11 @@
 #include <inttypes.h>
 
 enum {
-    /* Threads start anew for each chunk. A file's is mapped, but a stream's is copied. */
+    /* Threads start anew for each chunk. Only a stream's has to be held in memory. */
     FILE_CHUNK_BYTES = 64 << 20,
     STREAM_CHUNK_BYTES = 8 << 20,
     TASK_BYTES = 1 << 20,
+    BLOCK_BYTES = 96 << 10,
     MAX_ROW_BYTES = 64 << 20,
     LEAST_STREAMED_VOXELS = 1 << 25,
 };
@@ -57,14 +58,14 @@ static const uint8_t *unpack_bits(const uint8_t *bytes, uint64_t first, uint32_t
     return room + first % 8;
 }
 
-static const uint8_t *row_elements(const dense_job *job, uint64_t row, uint32_t lane_index,
-                                   uint8_t *room)
+/* The row starts that many bits into the bytes. */
+static const uint8_t *row_elements(const dense_job *job, const uint8_t *bytes, uint64_t first_bit,
+                                   uint32_t lane_index, uint8_t *room)
 {
-    const uint64_t first_bit = (row - job->first_row) * job->row_bits;
     if (job->array->packed_bits) {
-        return unpack_bits(job->chunk, first_bit, job->size[0], job->array->big_endian, room);
+        return unpack_bits(bytes, first_bit, job->size[0], job->array->big_endian, room);
     }
-    const uint8_t *elements = job->chunk + first_bit / 8;
+    const uint8_t *elements = bytes + first_bit / 8;
     if (job->lane_count == 1) {
         return elements;
     }
@@ -77,16 +78,40 @@ static const uint8_t *row_elements(const dense_job *job, uint64_t row, uint32_t 
     return room;
 }
 
-/* The processor's own prefetching stops at the end of each page. */
-static void prefetch_after(const dense_job *job, uint64_t row)
+/* What one task works with. */
+typedef struct workspace {
+    dmm_row_decoder decoder;
+    uint8_t *row;
+    uint8_t *block;
+} workspace;
+
+/* The rows start <= row < end, which are few enough to stay in the cache. */
+static dmm_status decode_block(dmm_context *ctx, const dense_job *job, const workspace *space,
+                               uint64_t start, uint64_t end)
 {
-    enum { DISTANCE = 4096, CACHE_LINE = 64 };
-    const uint64_t row_bytes = job->row_bits / 8;
-    const uint64_t start = (row - job->first_row) * row_bytes + DMM_MAX(row_bytes, DISTANCE);
-    const uint64_t end = DMM_MIN(start + row_bytes, (job->end_row - job->first_row) * row_bytes);
-    for (uint64_t at = start; at < end; at += CACHE_LINE) {
-        __builtin_prefetch(job->chunk + at);
+    const uint64_t first_bit = (start - job->first_row) * job->row_bits;
+    const uint8_t *bytes = job->chunk + first_bit / 8;
+    if (dmm_input_is_mapped(job->input)) {
+        const size_t size = (size_t)((first_bit % 8 + (end - start) * job->row_bits + 7) / 8);
+        DMM_TRY(dmm_input_copy(ctx, job->input, bytes, size, space->block));
+        bytes = space->block;
     }
+    for (uint32_t i = 0; i < job->lane_count; i++) {
+        lane *target = &job->lanes[i];
+        uint32_t y = (uint32_t)(start % job->size[1]);
+        uint32_t z = (uint32_t)(start / job->size[1]);
+        for (uint64_t row = 0; row < end - start; row++) {
+            const uint8_t *elements =
+                row_elements(job, bytes, first_bit % 8 + row * job->row_bits, i, space->row);
+            DMM_TRY(dmm_row_decode(ctx, &space->decoder, elements, &target->labels, target->grid, y,
+                                   z));
+            if (++y == job->size[1]) {
+                y = 0;
+                z++;
+            }
+        }
+    }
+    return DMM_OK;
 }
 
 static dmm_status decode_rows(dmm_context *ctx, void *user, size_t item, unsigned worker)
@@ -95,27 +120,22 @@ static dmm_status decode_rows(dmm_context *ctx, void *user, size_t item, unsigne
     const dense_job *job = user;
     const uint64_t start = (job->first_row / job->rows_per_task + item) * job->rows_per_task;
     const uint64_t end = DMM_MIN(start + job->rows_per_task, job->end_row);
-    dmm_row_decoder decoder = job->decoder;
-    decoder.runs = dmm_alloc(ctx, job->size[0], sizeof *decoder.runs);
-    uint8_t *room = dmm_alloc(ctx, job->size[0] + 16, dmm_type_size(decoder.type));
-    dmm_status status = decoder.runs && room ? DMM_OK : dmm_failure(ctx);
-    for (uint32_t i = 0; i < job->lane_count; i++) {
-        lane *target = &job->lanes[i];
-        uint64_t row = DMM_MAX(start, job->first_row);
-        uint32_t y = (uint32_t)(row % job->size[1]);
-        uint32_t z = (uint32_t)(row / job->size[1]);
-        for (; status == DMM_OK && row < end; row++) {
-            prefetch_after(job, row);
-            status = dmm_row_decode(ctx, &decoder, row_elements(job, row, i, room), &target->labels,
-                                    target->grid, y, z);
-            if (++y == job->size[1]) {
-                y = 0;
-                z++;
-            }
-        }
+    const uint64_t step = DMM_MAX(UINT64_C(8) * BLOCK_BYTES / job->row_bits, 1);
+    workspace space = {
+        .decoder = job->decoder,
+        .row = dmm_alloc(ctx, job->size[0] + 16, dmm_type_size(job->decoder.type)),
+        .block =
+            dmm_alloc(ctx, dmm_input_is_mapped(job->input) ? step * job->row_bits / 8 + 2 : 0, 1),
+    };
+    space.decoder.runs = dmm_alloc(ctx, job->size[0], sizeof(dmm_run));
+    dmm_status status = space.decoder.runs && space.row && space.block ? DMM_OK : dmm_failure(ctx);
+    for (uint64_t row = DMM_MAX(start, job->first_row); status == DMM_OK && row < end;
+         row += step) {
+        status = decode_block(ctx, job, &space, row, DMM_MIN(row + step, end));
     }
-    free(decoder.runs);
-    free(room);
+    free(space.decoder.runs);
+    free(space.row);
+    free(space.block);
     return status;
 }
 

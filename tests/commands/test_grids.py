@@ -2,6 +2,7 @@
 import bz2
 import gzip
 import itertools
+import random
 import struct
 
 import grid_files as make
@@ -119,6 +120,15 @@ class Slabs(GridTest):
         self.dmm("diff", "streamed.dmm", "whole.dmm")
         self.assertTrue(self.dmm("convert", "whole.dmm", "-o", "-", "--to", "raw").stdout == data)
         self.fails("vox2dmm", "-", "-o", "a.dmm", *dims, stdin=data[:-1], saying=str(len(data) - 1))
+
+    def test_a_file_reads_as_a_pipe_does(self):
+        """Rows of 2,001 bits start within bytes, and the file is taken in several blocks."""
+        data = random.Random(1).choices(b"\0\0\0\0\0\0\xff\x18", k=2001 * 104 * 9 // 8)
+        self.write("a.raw", bytes(data))
+        options = ("--dims", "2001,104,9", "--type", "bit")
+        self.assertTrue(self.values("a.raw", *options) == bytes(data))
+        piped = self.dmm("convert", "-", "-o", "-", "--to", "raw", *options, stdin=bytes(data))
+        self.assertTrue(piped.stdout == bytes(data))
 
 
 class Binvox(GridTest):
