@@ -112,8 +112,11 @@ static inline bool dmm_is_blank(char c)
 
 static inline void dmm_span_advance(dmm_span *span, size_t count)
 {
-    span->text += count;
-    span->length -= count;
+    /* An empty span may have no text, and C allows no arithmetic on NULL. */
+    if (count) {
+        span->text += count;
+        span->length -= count;
+    }
 }
 
 /* Returns whether anything is left. */

@@ -185,15 +185,18 @@ static dmm_status solve_level(dmm_context *ctx, const dmm_sign_vote *votes, size
     }
     member *members = dmm_alloc(ctx, node_count, sizeof *members);
     int8_t *group_signs = dmm_alloc(ctx, node_count, 1);
-    dmm_status status = members && group_signs ? DMM_OK : dmm_failure(ctx);
-    if (status == DMM_OK) {
-        choose_leaders(votes, count, members, node_count);
-        if (level < CAREFUL_LEVELS) {
-            hold_back_heavy_nodes(members, node_count);
-        }
-        const size_t group_count = form_groups(members, node_count);
-        status = solve_by_groups(ctx, votes, count, members, group_count, level, group_signs);
+    if (!members || !group_signs) {
+        free(members);
+        free(group_signs);
+        return dmm_failure(ctx);
     }
+    choose_leaders(votes, count, members, node_count);
+    if (level < CAREFUL_LEVELS) {
+        hold_back_heavy_nodes(members, node_count);
+    }
+    const size_t group_count = form_groups(members, node_count);
+    const dmm_status status =
+        solve_by_groups(ctx, votes, count, members, group_count, level, group_signs);
     if (status == DMM_OK) {
         for (size_t node = 0; node < node_count; node++) {
             signs[node] = (int8_t)(members[node].sign * group_signs[members[node].group]);
