@@ -3,7 +3,6 @@
 #include "tools/escape.h"
 #include "tools/walk.h"
 
-#include <dmm/patches.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
