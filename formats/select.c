@@ -2,7 +2,7 @@
 
 #include "formats/grid/dense.h"
 #include "libdmm/base/memory.h"
-#include "libdmm/model/skeleton.h"
+#include "libdmm/model/layout/skeleton.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 #include "formats/verify.h"
 
 #include "formats/read.h"
-#include "libdmm/model/skeleton.h"
+#include "libdmm/model/layout/skeleton.h"
 
 typedef struct check {
     dmm_context *ctx;

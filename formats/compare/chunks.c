@@ -1,7 +1,7 @@
 #include "formats/compare/compare.h"
 
 #include "libdmm/base/memory.h"
-#include "libdmm/model/skeleton.h"
+#include "libdmm/model/layout/skeleton.h"
 
 typedef struct chunk_list {
     bool present;

@@ -2,7 +2,7 @@
 
 #include "formats/io/number.h"
 #include "formats/select.h"
-#include "libdmm/model/skeleton.h"
+#include "libdmm/model/layout/skeleton.h"
 
 #include <math.h>
 #include <stdarg.h>

@@ -3,7 +3,7 @@
 #define DMM_FORMATS_VOX_VOX_H
 
 #include "formats/format.h"
-#include "libdmm/model/skeleton.h"
+#include "libdmm/model/layout/skeleton.h"
 
 /* Model attributes that only --exact makes. */
 #define DMM_VOX_ORDER_KEY "vox.order"

@@ -1,7 +1,7 @@
 /* The public ways to decode: reliefs, a region, the description, or everything. */
 #include "libdmm/base/memory.h"
-#include "libdmm/codec/description.h"
-#include "libdmm/codec/group.h"
+#include "libdmm/codec/compact/group.h"
+#include "libdmm/codec/description/description.h"
 #include "libdmm/codec/packed.h"
 #include "libdmm/codec/packed_voxels.h"
 #include "libdmm/codec/tile_set.h"

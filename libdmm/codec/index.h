@@ -2,8 +2,8 @@
 #ifndef DMM_CODEC_INDEX_H
 #define DMM_CODEC_INDEX_H
 
-#include "libdmm/codec/coder.h"
 #include "libdmm/codec/container.h"
+#include "libdmm/codec/entropy/coder.h"
 #include "libdmm/codec/tiling.h"
 
 enum { DMM_STREAM_RELIEFS, DMM_STREAM_RESIDUAL, DMM_STREAM_VALUES, DMM_STREAMS };

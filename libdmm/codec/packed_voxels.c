@@ -3,7 +3,7 @@
 #include "libdmm/codec/packed_voxels.h"
 
 #include "libdmm/base/memory.h"
-#include "libdmm/codec/frame.h"
+#include "libdmm/codec/entropy/frame.h"
 #include "libdmm/model/grid.h"
 #include "libdmm/model/reliefs.h"
 

@@ -2,7 +2,7 @@
 
 #include "libdmm/base/memory.h"
 #include "libdmm/base/parallel.h"
-#include "libdmm/codec/group.h"
+#include "libdmm/codec/compact/group.h"
 #include "libdmm/model/box.h"
 #include "libdmm/model/grid.h"
 

@@ -2,7 +2,7 @@
 #ifndef DMM_CODEC_TILING_H
 #define DMM_CODEC_TILING_H
 
-#include "libdmm/codec/tile.h"
+#include "libdmm/codec/compact/tile.h"
 
 typedef struct dmm_tiling {
     dmm_box box;

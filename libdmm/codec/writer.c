@@ -2,8 +2,8 @@
 
 #include "libdmm/base/memory.h"
 #include "libdmm/base/parallel.h"
-#include "libdmm/codec/description.h"
-#include "libdmm/codec/group.h"
+#include "libdmm/codec/compact/group.h"
+#include "libdmm/codec/description/description.h"
 #include "libdmm/model/box.h"
 
 #include <string.h>

@@ -2,8 +2,8 @@
 #ifndef DMM_CODEC_WRITER_H
 #define DMM_CODEC_WRITER_H
 
+#include "libdmm/codec/compact/survey.h"
 #include "libdmm/codec/index.h"
-#include "libdmm/codec/survey.h"
 
 #include <dmm/codec.h>
 

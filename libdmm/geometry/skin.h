@@ -3,7 +3,7 @@
 #define DMM_GEOMETRY_SKIN_H
 
 #include "libdmm/geometry/bounds.h"
-#include "libdmm/geometry/mesh.h"
+#include "libdmm/geometry/mesh/mesh.h"
 
 /* No vertex, face or source triangle. */
 #define DMM_NONE UINT32_MAX

@@ -1,7 +1,7 @@
 /* The models of the attribute "vox" and of palettes. */
-#include "libdmm/codec/palette.h"
-#include "libdmm/codec/vox_chunks.h"
-#include "libdmm/codec/vox_stream.h"
+#include "libdmm/codec/description/palette.h"
+#include "libdmm/codec/description/vox_chunks.h"
+#include "libdmm/codec/description/vox_stream.h"
 #include "libdmm/model/scene.h"
 #include "tests/support/support.h"
 

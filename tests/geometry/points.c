@@ -3,8 +3,8 @@
 #include "libdmm/geometry/pca.h"
 #include "libdmm/geometry/points/cubes.h"
 #include "libdmm/geometry/points/cut.h"
+#include "libdmm/geometry/points/predicates.h"
 #include "libdmm/geometry/points/signs.h"
-#include "libdmm/geometry/predicates.h"
 #include "tests/support/support.h"
 
 #include <stdlib.h>

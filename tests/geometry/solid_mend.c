@@ -1,5 +1,5 @@
 /* The methods auto and exact on shapes whose volume is known. */
-#include "libdmm/geometry/mend.h"
+#include "libdmm/geometry/mending/mend.h"
 #include "tests/geometry/solid.h"
 
 #define AT dmm_vec_of

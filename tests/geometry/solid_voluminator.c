@@ -1,6 +1,6 @@
 /* The vote and the octree, against the paper and against one ray at a time. */
-#include "libdmm/geometry/inside.h"
-#include "libdmm/geometry/voluminator.h"
+#include "libdmm/geometry/volume/voluminator.h"
+#include "libdmm/geometry/voxelizer/inside.h"
 #include "tests/geometry/solid.h"
 
 #define AT dmm_vec_of

@@ -1,6 +1,6 @@
 /* Meshes into scenes. */
-#include "libdmm/geometry/palette.h"
 #include "libdmm/geometry/skin.h"
+#include "libdmm/geometry/voxelizer/palette.h"
 #include "tests/geometry/solid.h"
 
 #define AT dmm_vec_of

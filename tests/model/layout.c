@@ -1,5 +1,5 @@
 /* Scenes that are arranged by their placements. Scene graphs are tested through the commands. */
-#include "libdmm/model/skeleton.h"
+#include "libdmm/model/layout/skeleton.h"
 #include "tests/support/support.h"
 
 /* A turned lattice of half-unit voxels, far from the origin. */

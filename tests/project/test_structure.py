@@ -80,7 +80,7 @@ class Shell(harness.ToolTest):
     def complete(self, *words):
         script = ('. "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _dmm; echo "${COMPREPLY[@]}"')
         return self.tool(harness.need_program("bash"), "-c", script,
-                         harness.SOURCE / "data/completion.bash", *words).text.split()
+                         harness.SOURCE / "tools/shell/completion.bash", *words).text.split()
 
     def test_completion(self):
         self.assertEqual(self.complete("dmm", "c"), ["convert", "check"])
@@ -92,7 +92,7 @@ class Shell(harness.ToolTest):
 
     def test_magic(self):
         self.write("a.dmm", self.dmm("convert", "-", "--dims", "1,1,1", stdin=b"\1").stdout)
-        named = self.tool(harness.need_program("file"), "-bm", harness.SOURCE / "data/dmm.magic",
+        named = self.tool(harness.need_program("file"), "-bm", harness.SOURCE / "tools/shell/dmm.magic",
                           "a.dmm")
         self.assertEqual(named.text, "dmm voxel model, version 1\n")
 

@@ -3,7 +3,7 @@
 #ifndef DMM_TESTS_SHAPES_H
 #define DMM_TESTS_SHAPES_H
 
-#include "libdmm/geometry/mesh.h"
+#include "libdmm/geometry/mesh/mesh.h"
 
 /* Six polygons of two triangles each, in the order -x -y -z +x +y +z. */
 dmm_mesh *test_box(dmm_vec min, dmm_vec max);

@@ -3,7 +3,7 @@
 #include "libdmm/base/memory.h"
 #include "libdmm/base/random.h"
 #include "libdmm/geometry/cloud.h"
-#include "libdmm/geometry/mesh.h"
+#include "libdmm/geometry/mesh/mesh.h"
 #include "libdmm/geometry/pca.h"
 
 enum { MIN_POINTS = 50, MAX_POOLED = 50000, FACE_SAMPLES = 24000 };

@@ -3,7 +3,7 @@
 #define DMM_GEOMETRY_FIT_TRIANGLE_TREE_H
 
 #include "libdmm/base/context.h"
-#include "libdmm/geometry/mesh.h"
+#include "libdmm/geometry/mesh/mesh.h"
 
 typedef struct dmm_triangle_tree dmm_triangle_tree;
 

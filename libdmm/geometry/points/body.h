@@ -2,8 +2,8 @@
 #ifndef DMM_GEOMETRY_POINTS_BODY_H
 #define DMM_GEOMETRY_POINTS_BODY_H
 
-#include "libdmm/geometry/delaunay.h"
 #include "libdmm/geometry/points/crust.h"
+#include "libdmm/geometry/points/delaunay.h"
 
 /* How clearly a cell lies in front of each of its corners, from -1 to 1. */
 typedef struct dmm_tetra_sides {

@@ -2,7 +2,7 @@
 #ifndef DMM_GEOMETRY_POINTS_CUT_H
 #define DMM_GEOMETRY_POINTS_CUT_H
 
-#include "libdmm/geometry/delaunay.h"
+#include "libdmm/geometry/points/delaunay.h"
 
 typedef struct dmm_tetra_costs {
     float gain;     /* from being inside; negative for a loss */

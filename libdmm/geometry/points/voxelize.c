@@ -1,10 +1,10 @@
 /* The surface that the survey finds goes through the voxelizer of meshes. */
-#include "libdmm/geometry/fill.h"
-#include "libdmm/geometry/inside.h"
 #include "libdmm/geometry/points/regular.h"
 #include "libdmm/geometry/points/survey.h"
 #include "libdmm/geometry/scan.h"
-#include "libdmm/geometry/touch.h"
+#include "libdmm/geometry/voxelizer/fill.h"
+#include "libdmm/geometry/voxelizer/inside.h"
+#include "libdmm/geometry/voxelizer/touch.h"
 
 #include <inttypes.h>
 
