@@ -15,50 +15,51 @@ AM_CFLAGS = -std=c11 -pthread -fvisibility=hidden -ffp-contract=off -fno-math-er
 LIBRARY_FLAGS = -version-info 1:0:0 -no-undefined
 
 # The code is built as convenience libraries, so that unit tests can reach hidden functions.
-noinst_LTLIBRARIES = libbase.la libcore.la libformats.la
-libbase_la_SOURCES =
-libcore_la_SOURCES =
-libformats_la_SOURCES =
-
-lib_LTLIBRARIES = libdmm.la libdmm-formats.la
-libdmm_la_SOURCES =
-libdmm_la_LIBADD = libcore.la libbase.la $(CORE_LIBS) -lm
-libdmm_la_LDFLAGS = $(LIBRARY_FLAGS)
-libdmm_formats_la_SOURCES =
-libdmm_formats_la_LIBADD = libformats.la libbase.la libdmm.la $(FORMATS_LIBS) $(CORE_LIBS) -lm
-libdmm_formats_la_LDFLAGS = $(LIBRARY_FLAGS)
-
-include_HEADERS = libdmm/include/dmm.h formats/include/dmm-formats.h
+noinst_LTLIBRARIES =
+lib_LTLIBRARIES =
+include_HEADERS =
 pkginclude_HEADERS =
-pkgconfig_DATA = libdmm/libdmm.pc formats/libdmm-formats.pc
+pkgconfig_DATA =
+CLEANFILES =
+EXTRA_DIST = bootstrap
 
-bin_PROGRAMS =
-noinst_LIBRARIES = libtools.a
-libtools_a_SOURCES =
-dist_man_MANS =
-dist_doc_DATA =
-EXTRA_DIST =
-EXTRA_PROGRAMS =
-CLEANFILES = $(EXTRA_PROGRAMS)
+dist_man_MANS = \
+	man/dmm-check.1 \
+	man/dmm-convert.1 \
+	man/dmm-diff.1 \
+	man/dmm-fit.1 \
+	man/dmm-info.1 \
+	man/dmm-render.1 \
+	man/dmm-repair.1 \
+	man/dmm-report.1 \
+	man/dmm-resample.1 \
+	man/dmm-volume.1 \
+	man/dmm.1 \
+	man/dmm.5 \
+	man/dmm2vox.1 \
+	man/libdmm.3 \
+	man/vox2dmm.1
 
-check_LIBRARIES = libtestsupport.a
-libtestsupport_a_SOURCES =
-check_PROGRAMS =
-TESTS =
-LDADD = libtestsupport.a libformats.la libcore.la libbase.la $(FORMATS_LIBS) $(CORE_LIBS) \
-	$(CHECK_LIBS) -lm
-TEST_EXTENSIONS = .py
-PY_LOG_COMPILER = $(PYTHON) -B
-AM_TESTS_ENVIRONMENT = export DMM_BUILD='$(abs_top_builddir)' PYTHONPATH='$(abs_top_srcdir)/tests/support';
+dist_doc_DATA = \
+	README.md \
+	spec/architecture.md \
+	spec/attributes.md \
+	spec/castle.png \
+	spec/clouds.md \
+	spec/coder.md \
+	spec/compact.md \
+	spec/encoder.md \
+	spec/fit.md \
+	spec/format.md \
+	spec/grids.md \
+	spec/meshes.md \
+	spec/solids.md \
+	spec/toolkit.md \
+	spec/vox.md
 
-include parts/core.am
-include parts/cli.am
-include parts/vox.am
-include parts/toolkit.am
-include parts/grids.am
-include parts/meshes.am
-include parts/solids.am
-include parts/clouds.am
-include parts/fit.am
+include libdmm/Makefile.inc
+include formats/Makefile.inc
+include tools/Makefile.inc
+include tests/Makefile.inc
 include parts/second.am
 include parts/fuzz.am

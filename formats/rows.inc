@@ -1,13 +1,27 @@
-#include "formats/rows/cli.inc"
-
-#include "formats/rows/vox.inc"
-
-#include "formats/rows/grids.inc"
-
-#include "formats/rows/toolkit.inc"
-
-#include "formats/rows/meshes.inc"
-
-#include "formats/rows/clouds.inc"
-
-#include "formats/rows/fit.inc"
+/* The table of formats. Content and extensions are tried in this order. */
+DMM_FORMAT(dmm_format_dmm)
+DMM_FORMAT(dmm_format_vox)
+DMM_FORMAT(dmm_format_binvox)
+DMM_FORMAT(dmm_format_nifti)
+DMM_FORMAT(dmm_format_npy)
+DMM_FORMAT(dmm_format_nrrd)
+DMM_FORMAT(dmm_format_png_stack)
+DMM_FORMAT(dmm_format_raw)
+DMM_FORMAT(dmm_format_relief_json)
+DMM_FORMAT(dmm_format_relief_png)
+DMM_FORMAT(dmm_format_stencil_png)
+DMM_FORMAT(dmm_format_obj)
+DMM_FORMAT(dmm_format_stl)
+DMM_FORMAT(dmm_format_ply)
+DMM_FORMAT(dmm_format_off)
+DMM_FORMAT(dmm_format_glb)
+DMM_FORMAT(dmm_format_gltf)
+DMM_FORMAT(dmm_format_citygml)
+DMM_FORMAT(dmm_format_cityjson)
+DMM_FORMAT(dmm_format_cityjsonseq)
+DMM_FORMAT(dmm_format_las)
+DMM_FORMAT(dmm_format_pcd)
+DMM_FORMAT(dmm_format_xyz)
+DMM_FORMAT(dmm_format_csv)
+DMM_FORMAT(dmm_format_pts)
+DMM_FORMAT(dmm_format_ply_cloud)

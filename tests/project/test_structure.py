@@ -24,6 +24,11 @@ def includes(part):
             yield path, mark == '"', name
 
 
+def declared_functions():
+    return {name for path in PUBLIC_HEADERS
+            for name in re.findall(r"^DMM_API [^(;]*?(\w+)\(", path.read_text(), re.M)}
+
+
 class Layers(harness.ToolTest):
     def symbols(self, library, *options):
         text = self.tool(harness.need_program("nm"), "-g", *options,
@@ -43,13 +48,19 @@ class Layers(harness.ToolTest):
                     self.assertNotRegex(name, "dmm-formats|png|zlib|jpeg|expat|jansson", path)
 
     def test_formats_call_only_the_public_api(self):
-        public = {name for path in PUBLIC_HEADERS
-                  for name in re.findall(r"^DMM_API [^(;]*?(\w+)\(", path.read_text(), re.M)}
         own = (self.symbols("libformats.a", "--defined-only")
                | self.symbols("libbase.a", "--defined-only"))
         called = {name for name in self.symbols("libformats.a", "-u") if name.startswith("dmm_")}
         self.assertIn("dmm_encode", called)
-        self.assertEqual(called - own - public, set())
+        self.assertEqual(called - own - declared_functions(), set())
+
+    def test_exported_symbols_are_the_listed_ones(self):
+        """Add a new function to symbols.txt. Never remove one: programs rely on it."""
+        listed = set((harness.SOURCE / "tests/project/symbols.txt").read_text().split())
+        table = self.tool(harness.need_program("readelf"), "-sW", harness.BUILD / ".libs/libdmm.a",
+                          harness.BUILD / ".libs/libdmm-formats.a").text
+        self.assertEqual(set(re.findall(r" GLOBAL +DEFAULT +\d+ (dmm_\w+)$", table, re.M)), listed)
+        self.assertEqual(declared_functions(), listed)
 
     def test_libraries_keep_to_their_prefix_and_neither_print_nor_exit(self):
         forbidden = {"exit", "_exit", "printf", "puts", "fprintf", "stdout", "stderr", "setlocale",

@@ -1,6 +1,0 @@
-DMM_FORMAT(dmm_format_las)
-DMM_FORMAT(dmm_format_pcd)
-DMM_FORMAT(dmm_format_xyz)
-DMM_FORMAT(dmm_format_csv)
-DMM_FORMAT(dmm_format_pts)
-DMM_FORMAT(dmm_format_ply_cloud)
