@@ -30,8 +30,9 @@ typedef struct dmm_dense_reading {
     const double *threshold; /* or NULL */
     double slope;            /* with intercept, what the threshold sees; zero means none */
     double intercept;
-    dmm_slab_sink *sink; /* or NULL. Where it gets the voxels, the model is left empty. */
-    bool last_in_file;   /* reads on to the end, which verifies a compressor's checksum */
+    const dmm_box *region; /* or NULL. Where the grid will be cropped, the rest is not kept. */
+    dmm_slab_sink *sink;   /* or NULL. Where it gets the voxels, the model is left empty. */
+    bool last_in_file;     /* reads on to the end, which verifies a compressor's checksum */
 } dmm_dense_reading;
 
 /* Makes a scene with a model for each layer. DMM_ERROR_TRUNCATED when the input is too short. */

@@ -32,6 +32,7 @@ typedef struct dense_job {
     lane *lanes; /* several only where layers interleave */
     uint32_t lane_count;
     uint64_t bytes_read;
+    atomic_bool met_negative_zero;
     /* The chunk: rows of the lanes' grids, counted through their slices. */
     const uint8_t *chunk;
     uint64_t first_row;
@@ -277,6 +278,9 @@ static dmm_status read_scene(dmm_context *ctx, dense_job *job, const dmm_dense_r
     } else {
         DMM_TRY(read_whole(ctx, job, scene));
     }
+    if (atomic_load(&job->met_negative_zero)) {
+        dmm_note(ctx, "negative zero counts as empty, and loses its sign");
+    }
     return reading->last_in_file ? read_to_end(ctx, job->input) : DMM_OK;
 }
 
@@ -291,16 +295,22 @@ dmm_status dmm_dense_read(dmm_context *ctx, dmm_input *input, const dmm_dense_re
         .decoder = {array->type, array->big_endian && dmm_type_has_byte_order(array->type)},
         .lane_count = array->interleaved ? array->layers : 1,
     };
-    dmm_threshold threshold = {.slope = 1};
+    job.decoder.met_negative_zero = &job.met_negative_zero;
+    dmm_threshold threshold;
     if (reading->threshold) {
-        if (reading->slope != 0) {
-            threshold = (dmm_threshold){.slope = reading->slope, .intercept = reading->intercept};
-        }
-        threshold.level = *reading->threshold;
+        const bool scaled = reading->slope != 0;
+        threshold = dmm_threshold_for(array->type, *reading->threshold, scaled ? reading->slope : 1,
+                                      scaled ? reading->intercept : 0);
         job.decoder.threshold = &threshold;
     }
     for (int i = 0; i < 3; i++) {
         job.size[i] = array->size[array->order[i]];
+    }
+    dmm_box region;
+    for (int i = 0; reading->region && i < 3; i++) {
+        region.min[i] = reading->region->min[array->order[i]];
+        region.max[i] = reading->region->max[array->order[i]];
+        job.decoder.region = &region;
     }
     job.row_bits = (uint64_t)job.size[0] * job.lane_count *
                    (array->packed_bits ? 1 : 8 * dmm_type_size(array->type));

@@ -260,8 +260,10 @@ static dmm_status read_slabs(dmm_context *ctx, dmm_input *input, const dmm_file_
 {
     nifti_file file = {0};
     DMM_TRY(read_header(ctx, input, &file));
-    dmm_dense_reading reading = {
-        .threshold = options->threshold, .sink = sink, .last_in_file = true};
+    dmm_dense_reading reading = {.threshold = options->threshold,
+                                 .region = options->region,
+                                 .sink = sink,
+                                 .last_in_file = true};
     DMM_TRY(dmm_nifti_array(ctx, &file.header, &reading.array));
     reading.array.big_endian = file.big_endian;
     if (is_scaled(&file.header)) {

@@ -162,7 +162,8 @@ static dmm_status read_npy(dmm_context *ctx, dmm_input *input, const dmm_file_op
     if (is_point_list(&npy)) {
         return read_cloud(ctx, input, &npy, receiver);
     }
-    dmm_dense_reading reading = {.threshold = options->threshold, .last_in_file = true};
+    dmm_dense_reading reading = {
+        .threshold = options->threshold, .region = options->region, .last_in_file = true};
     DMM_TRY(array_of(ctx, &npy, &reading.array));
     uint8_t *header = dmm_duplicate(ctx, bytes, size);
     dmm_scene *scene = NULL;

@@ -302,8 +302,11 @@ dmm_status dmm_nrrd_read_data(dmm_context *ctx, dmm_input *input, const dmm_nrrd
                               dmm_scene **scene)
 {
     *scene = NULL;
-    dmm_dense_reading reading = {
-        .array = nrrd->array, .threshold = options->threshold, .sink = sink, .last_in_file = true};
+    dmm_dense_reading reading = {.array = nrrd->array,
+                                 .threshold = options->threshold,
+                                 .region = options->region,
+                                 .sink = sink,
+                                 .last_in_file = true};
     file_names names = names_of(&nrrd->fields);
     const uint64_t elements = dmm_array_elements(&nrrd->array);
     if (names.count == 0 || elements % names.count != 0 || names.count > DMM_MAX(elements, 1)) {

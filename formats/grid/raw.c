@@ -176,7 +176,8 @@ static dmm_status describe_input(dmm_context *ctx, const dmm_input *input,
 static dmm_status read_slabs(dmm_context *ctx, dmm_input *input, const dmm_file_options *options,
                              dmm_slab_sink *sink, const dmm_receiver *receiver)
 {
-    dmm_dense_reading reading = {.threshold = options->threshold, .sink = sink};
+    dmm_dense_reading reading = {
+        .threshold = options->threshold, .region = options->region, .sink = sink};
     DMM_TRY(describe_input(ctx, input, options, &reading.array));
     dmm_scene *scene = NULL;
     dmm_status status = dmm_dense_read(ctx, input, &reading, &scene);

@@ -1,5 +1,29 @@
 #include "formats/grid/rows.h"
 
+#include <float.h>
+#include <math.h>
+
+static double nearest_half(double number)
+{
+    enum { FRACTION_BITS = 10, LEAST_EXPONENT = -14 };
+    const int exponent = DMM_MAX(ilogb(number), LEAST_EXPONENT) - FRACTION_BITS;
+    return ldexp(rint(ldexp(number, -exponent)), exponent);
+}
+
+dmm_threshold dmm_threshold_for(dmm_type type, double level, double slope, double intercept)
+{
+    double rounded = level;
+    if (slope == 1 && intercept == 0 && level != 0 && fabs(level) <= FLT_MAX) {
+        if (type == DMM_TYPE_F32) {
+            rounded = (float)level;
+        } else if (type == DMM_TYPE_F16) {
+            rounded = nearest_half(level);
+        }
+    }
+    /* However small a positive level is, empty voxels do not reach it. */
+    return (dmm_threshold){rounded != 0 ? rounded : level, slope, intercept};
+}
+
 bool dmm_row_needs_labels(const dmm_row_decoder *decoder)
 {
     return !decoder->threshold && dmm_type_size(decoder->type) > sizeof(uint16_t);
@@ -32,19 +56,17 @@ static size_t common_length(const uint8_t *a, const uint8_t *b, size_t size)
     return at;
 }
 
-static bool reaches(const dmm_threshold *threshold, dmm_type type, uint64_t pattern)
-{
-    return dmm_type_number(type, pattern) * threshold->slope + threshold->intercept >=
-           threshold->level;
-}
-
 /* Inlined for each width, so that loads and divisions are by a constant. */
 __attribute__((always_inline)) static inline dmm_status
 find_runs(dmm_context *ctx, const dmm_row_decoder *decoder, const uint8_t *elements, size_t width,
           uint32_t length, dmm_labels *labels, size_t *run_count)
 {
+    const uint64_t negative_zero =
+        dmm_type_is_float(decoder->type) ? UINT64_C(1) << (8 * width - 1) : 0;
+    const dmm_box *region = decoder->region;
+    length = region ? DMM_MIN(length, region->max[0]) : length;
     size_t count = 0;
-    for (uint32_t x = 0; x < length;) {
+    for (uint32_t x = region ? region->min[0] : 0; x < length;) {
         const uint8_t *first = elements + x * width;
         const size_t repeats =
             common_length(first, first + width, (length - x - 1) * width) / width;
@@ -52,7 +74,13 @@ find_runs(dmm_context *ctx, const dmm_row_decoder *decoder, const uint8_t *eleme
         const uint64_t pattern = dmm_load_element(first, width, decoder->big_endian);
         uint16_t value = (uint16_t)pattern;
         if (decoder->threshold) {
-            value = reaches(decoder->threshold, decoder->type, pattern);
+            value =
+                dmm_threshold_reached(decoder->threshold, dmm_type_number(decoder->type, pattern));
+        } else if (pattern != 0 && pattern == negative_zero) {
+            value = 0;
+            if (!atomic_load(decoder->met_negative_zero)) {
+                atomic_store(decoder->met_negative_zero, true);
+            }
         } else if (width > sizeof value && pattern != 0) {
             DMM_TRY(dmm_labels_find(ctx, labels, pattern, &value));
         }
@@ -68,6 +96,11 @@ find_runs(dmm_context *ctx, const dmm_row_decoder *decoder, const uint8_t *eleme
 dmm_status dmm_row_decode(dmm_context *ctx, const dmm_row_decoder *decoder, const uint8_t *elements,
                           dmm_labels *labels, dmm_grid *grid, uint32_t y, uint32_t z)
 {
+    const dmm_box *region = decoder->region;
+    if (region &&
+        (y < region->min[1] || y >= region->max[1] || z < region->min[2] || z >= region->max[2])) {
+        return DMM_OK;
+    }
     const uint32_t length = dmm_grid_size(grid)[0];
     size_t count = 0;
     switch (dmm_type_size(decoder->type)) {
@@ -99,12 +132,6 @@ dmm_status dmm_row_describe(dmm_context *ctx, const dmm_row_decoder *decoder,
     if (type == DMM_TYPE_BIT ? dmm_grid_max_value(dmm_model_grid(model)) > 1
                              : decoder->threshold != NULL) {
         type = DMM_TYPE_U8;
-    }
-    for (size_t i = 0; i < labels->count && dmm_type_is_float(type); i++) {
-        if (dmm_type_number(type, labels->patterns[i]) == 0) {
-            dmm_note(ctx, "negative zero is kept as a value, so its voxels count as filled; "
-                          "--threshold makes a plain mask");
-        }
     }
     return dmm_model_set_type(ctx, model, type, labels->count ? labels->patterns : NULL,
                               labels->count);

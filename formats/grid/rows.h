@@ -5,6 +5,8 @@
 #include "formats/grid/array.h"
 #include "formats/grid/labels.h"
 
+#include <stdatomic.h>
+
 /* An element becomes 1 where its number times slope, plus intercept, reaches the level. */
 typedef struct dmm_threshold {
     double level;
@@ -12,11 +14,21 @@ typedef struct dmm_threshold {
     double intercept;
 } dmm_threshold;
 
+/* Rounds the level as the type would store it, so that a float that was set to 0.7 reaches 0.7. */
+dmm_threshold dmm_threshold_for(dmm_type type, double level, double slope, double intercept);
+
+static inline bool dmm_threshold_reached(const dmm_threshold *threshold, double number)
+{
+    return number * threshold->slope + threshold->intercept >= threshold->level;
+}
+
 typedef struct dmm_row_decoder {
     dmm_type type;
     bool big_endian;
     const dmm_threshold *threshold; /* or NULL */
+    const dmm_box *region;          /* or NULL. Voxels outside it may be left empty. */
     dmm_run *runs;                  /* room for a row */
+    atomic_bool *met_negative_zero; /* needed for floats only */
 } dmm_row_decoder;
 
 /* Whether values go through the labels, which only one thread may use. */

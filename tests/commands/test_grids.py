@@ -94,8 +94,39 @@ class Raw(GridTest):
         self.assertEqual(self.values(name, "--threshold", "100"), bytes(200) + b"\1" * 65336)
 
     def test_odd_floats_keep_their_bits(self):
-        data = struct.pack("<4I", 0x80000000, 0x7fc00001, 0, 0xffc00000)
+        data = struct.pack("<4I", 0x80000001, 0x7fc00001, 0, 0xffc00000)
         self.assertEqual(self.through_dmm("a_4x1x1_float32.raw", data), data)
+
+    def test_negative_zero_is_empty(self):
+        for bits, code in [(16, "e"), (32, "f"), (64, "d")]:
+            name = f"a_4x1x1_float{bits}.raw"
+            self.write(name, struct.pack(f"<4{code}", -0.0, 0, -2, -0.0))
+            self.assertEqual(self.values(name), struct.pack(f"<4{code}", 0, 0, -2, 0))
+            self.assertEqual(self.notes.count("negative zero"), 1)
+            self.assertEqual(self.rows("info", name)[0]["models"][0]["voxels"], 1)
+        lowest = struct.pack("<h", -32768)
+        self.assertEqual(self.through_dmm("a_1x1x1_int16.raw", lowest), lowest)
+
+    def test_a_float_reaches_the_threshold_that_it_was_set_to(self):
+        for (bits, code), level in itertools.product([(16, "e"), (32, "f"), (64, "d")],
+                                                     [0.1, 0.7, 0.9, 3e-6, 1000.1]):
+            name = f"a_3x1x1_float{bits}.raw"
+            stored = int.from_bytes(struct.pack(f"<{code}", level), "little")
+            self.write(name, b"".join((stored + step).to_bytes(bits // 8, "little")
+                                      for step in [-1, 0, 1]))
+            for source in [name]:
+                self.assertEqual(self.values(source, "--threshold", level), b"\0\1\1", level)
+        self.write("a_2x1x1_float32.raw", struct.pack("<2f", 0, 1e-44))
+        self.assertEqual(self.values("a_2x1x1_float32.raw", "--threshold", "1e-60"), b"\0\1")
+
+    def test_only_the_values_in_a_region_count(self):
+        size = (70000, 2, 2)
+        voxels = {(x, y, z): x + y / 2 + z / 4 for x, y, z in make.places(size)}
+        wanted = make.elements(make.cropped(voxels, (3, 1, 0), (8, 2, 2)), (5, 1, 2), "f32")
+        self.write("a.npy", make.npy("<f4", size, make.elements(voxels, size, "f32", "zyx")))
+        self.write("a_70000x2x2_float32.raw", make.elements(voxels, size, "f32"))
+        for name in ["a.npy", "a_70000x2x2_float32.raw"]:
+            self.assertEqual(self.values(name, "--region", "3,1,0,8,2,2"), wanted)
 
     def test_a_threshold_applies_once(self):
         self.write("a_4x1x1_int8.raw", struct.pack("4b", -3, 0, 5, 6))
