@@ -8,7 +8,7 @@ FLAGS := -std=c11 -O1 -gline-tables-only -pthread -ffp-contract=off -fno-math-er
 	$(shell pkg-config --cflags $(PACKAGES)) $(SANITIZERS)
 
 SOURCES := $(shell cd $(TOP) && find libdmm formats -name '*.c') \
-	$(addprefix tests/fuzz/,decoder.c entry.c parser.c target.c)
+	$(addprefix tests/fuzz/,decoder.c description.c entry.c parser.c target.c)
 OBJECTS := $(SOURCES:.c=.o)
 
 fuzzer: $(OBJECTS)

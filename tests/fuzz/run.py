@@ -25,20 +25,24 @@ import seeds  # noqa: E402
 WORDS = ["0", "-1", "255", "65536", "1048576", "2147483647", "4294967295", "9223372036854775807",
          "18446744073709551615", "1e15", "1e38", "1e59", "1e308", "-1e308", "1e-40", "1e-320",
          "nan", "inf", r"\xff\xff\xff\x7f", r"\x00\x00\xc0\x7f", r"\x00\x00\x80\x7f"]
+SANITIZERS = {"ASAN_OPTIONS": "quarantine_size_mb=16:malloc_context_size=4:"
+                              "allocator_release_to_os_interval_ms=-1",
+              "UBSAN_OPTIONS": "print_stacktrace=1"}
 
 
 def fuzz(target, options):
     """Prints a line of figures, and returns whether nothing was found."""
     folder = options.work / target
     seeds.write(target, folder / "corpus")
+    # The entropic schedule would take more time than these short inputs do.
     command = [options.work / "fuzzer", folder / "corpus", f"-artifact_prefix={folder}/",
                f"-dict={options.work / 'words'}", f"-max_total_time={options.seconds}",
                f"-timeout={options.timeout}", "-max_len=4096", "-malloc_limit_mb=128",
-               "-rss_limit_mb=1024", "-print_final_stats=1"]
+               "-rss_limit_mb=1024", "-entropic=0", "-print_final_stats=1"]
     start = time.monotonic()
     with open(folder / "log", "w") as log, tempfile.TemporaryDirectory() as scratch:
         process = subprocess.Popen(command, cwd=scratch, stderr=log,
-                                   env={**os.environ, "DMM_FUZZ_TARGET": target})
+                                   env={**SANITIZERS, **os.environ, "DMM_FUZZ_TARGET": target})
         _, status, usage = os.wait4(process.pid, 0)
     text = (folder / "log").read_text(errors="replace")
     runs, edges = (["?", *re.findall(pattern, text)][-1]

@@ -305,9 +305,33 @@ def decoder():
     return [body_of(convert(content, source, "dmm", *options)) for content, source, *options in jobs]
 
 
+def description():
+    """The attributes are spelled as spec/vox.md and spec/grids.md say."""
+    def seed(writer, flags, **attributes):
+        placements = (struct.pack("<12d", x, 2, 3, 0, 0.5, 0, 0.5, 0, 0, 0, 0, -0.5) for x in (1, 4))
+        count = 0 if not flags & 1 else 2 if flags & 4 else 1
+        return bytes([writer, 0, flags]) + b"".join(list(placements)[:count]) + b"".join(
+            key.replace("_", ".").encode() + b"\0" + value + b"\xf5"
+            for key, value in attributes.items())
+
+    hollowed = {b"SIZE": b"", b"XYZI": b"\0"}
+    skeleton = struct.pack("<4I", 150, 0, 0, 0) + models.chunk(b"MAIN") + b"".join(
+        models.chunk(name, hollowed.get(name, content))
+        for name, content in vox_files.chunks(vox()[3]))
+    return [seed(0, 4, vox=skeleton, vox_order=bytes(range(7)), name=b"a"),
+            seed(6, 4, vox=skeleton, vox_deflate=b"\6"),
+            seed(1, 1, binvox=b"\x0e\x0f# note\ntranslate 1 2 3\n\x11"),
+            seed(2, 2, npy=grid_files.npy("|u1", (3, 2, 2), b"")), seed(2, 0, npy=b"\7"),
+            *(seed(3, flags, nrrd=file.split(b"\n\n")[0].replace(b"5 4 3", b"3 2 2") + b"\n")
+              for flags, file in zip((1, 1, 5), nrrd()[:2] + nrrd()[-1:])),
+            seed(4, 1, nifti=b"\1\x28\2\4\0\x6a\2hi", nifti_scaling=struct.pack("<2f", 2, 1),
+                 nifti_extensions=nifti()[0][348:368]),
+            seed(5, 0, bits=b""), *(seed(writer, 5) for writer in range(6, 11)), seed(11, 9)]
+
+
 TARGETS = {maker.__name__.replace("_", "-"): maker for maker in [
-    decoder, vox, binvox, npy, nrrd, nhdr, nifti, raw, relief_json, obj, mtl, stl, ply, off, glb,
-    gltf, citygml, cityjson, cityjsonseq, xyz, csv, pts, pcd, las]}
+    decoder, description, vox, binvox, npy, nrrd, nhdr, nifti, raw, relief_json, obj, mtl, stl, ply,
+    off, glb, gltf, citygml, cityjson, cityjsonseq, xyz, csv, pts, pcd, las]}
 
 
 def write(target, folder):

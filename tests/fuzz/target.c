@@ -98,8 +98,8 @@ void fuzz_use_scene(dmm_context *ctx, const dmm_scene *scene, const char *format
     round_trip(ctx, scene);
     save(ctx, scene, "vox");
     dmm_scene *flat = NULL;
-    if (fuzz_worked(ctx, dmm_scene_flatten(ctx, scene, &flat)) && has_small_models(flat)) {
-        save(ctx, flat, format);
+    if (!fuzz_worked(ctx, dmm_scene_flatten(ctx, scene, &flat)) || has_small_models(flat)) {
+        save(ctx, scene, format);
     }
     dmm_scene_free(flat);
 }
@@ -117,8 +117,14 @@ bool fuzz_target(const char *target, const uint8_t *bytes, size_t size)
     dmm_context_set_threads(ctx, 1);
     dmm_context_set_max_memory(ctx, MEMORY_LIMIT);
     dmm_context_on_note(ctx, hear_note, ctx);
-    const bool read = strcmp(target, "decoder") == 0 ? fuzz_decoder(ctx, bytes, size)
-                                                     : fuzz_parser(ctx, target, bytes, size);
+    bool read = false;
+    if (strcmp(target, "decoder") == 0) {
+        read = fuzz_decoder(ctx, bytes, size);
+    } else if (strcmp(target, "description") == 0) {
+        read = fuzz_description(ctx, bytes, size);
+    } else {
+        read = fuzz_parser(ctx, target, bytes, size);
+    }
     dmm_context_free(ctx);
     return read;
 }

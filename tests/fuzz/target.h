@@ -5,11 +5,13 @@
 
 #include <dmm-formats.h>
 
-/* The target is "decoder", "mtl", "nhdr" or a format's name. Returns whether the bytes read. */
+/* The target is "decoder", "description", "mtl", "nhdr" or a format's name. Returns whether the
+ * bytes could be read. */
 bool fuzz_target(const char *target, const uint8_t *bytes, size_t size);
 
 /* The bytes are the body of a .dmm file, and get a header and valid checksums. */
 bool fuzz_decoder(dmm_context *ctx, const uint8_t *body, size_t size);
+bool fuzz_description(dmm_context *ctx, const uint8_t *bytes, size_t size);
 bool fuzz_parser(dmm_context *ctx, const char *target, const uint8_t *bytes, size_t size);
 
 /* Flattens the scene and, where it is small, saves it as VOX, as .dmm and in that format. */
