@@ -39,7 +39,8 @@ static void read_reliefs(dmm_context *ctx, dmm_reader *reader, size_t model, con
         const uint32_t row = reliefs ? dmm_reliefs_rows(reliefs, face) / 2 : 0;
         const uint32_t columns = reliefs ? dmm_reliefs_columns(reliefs, face) : 0;
         uint32_t depth = 0;
-        if (fuzz_worked(ctx, dmm_reader_entry(ctx, reader, model, face, row, columns / 2, &depth)) &&
+        if (fuzz_worked(ctx,
+                        dmm_reader_entry(ctx, reader, model, face, row, columns / 2, &depth)) &&
             reliefs) {
             const size_t entry = (size_t)row * columns + columns / 2;
             fuzz_require(ctx, depth == dmm_reliefs_matrix(reliefs, face)[entry],

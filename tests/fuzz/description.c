@@ -69,8 +69,8 @@ static dmm_status describe(dmm_context *ctx, dmm_cursor *cursor, dmm_scene *scen
 
 bool fuzz_description(dmm_context *ctx, const uint8_t *bytes, size_t size)
 {
-    static const char *const formats[] = {"vox", "binvox", "npy", "nrrd", "nifti", "raw", "glb",
-                                          "stl", "off",    "ply", "xyz",  "relief-json"};
+    static const char *const formats[] = {"vox", "binvox", "npy", "nrrd", "nifti", "raw",
+                                          "glb", "stl",    "off", "ply",  "xyz",   "relief-json"};
     dmm_cursor cursor = dmm_cursor_over(bytes, size);
     const char *format = formats[dmm_cursor_uint(&cursor, 1) % DMM_COUNT_OF(formats)];
     dmm_scene *scene = NULL;

@@ -68,8 +68,8 @@ def main():
 
     options.work.mkdir(parents=True, exist_ok=True)
     (options.work / "words").write_text("".join(f'"{word}"\n' for word in WORDS))
-    subprocess.run(["make", "-rs", f"-j{options.jobs}", "-f", harness.SOURCE / "tests/fuzz/build.mk",
-                    f"TOP={harness.SOURCE}"], cwd=options.work, check=True)
+    subprocess.run(["make", "-rs", f"-j{options.jobs}", f"TOP={harness.SOURCE}",
+                    "-f", harness.SOURCE / "tests/fuzz/build.mk"], cwd=options.work, check=True)
     targets = (options.targets or seeds.TARGETS) if options.seconds else []
     with concurrent.futures.ThreadPoolExecutor(options.jobs) as pool:
         sys.exit(not all(list(pool.map(lambda target: fuzz(target, options), targets))))

@@ -49,7 +49,8 @@ def vox():
              + vox_files.transform(2, 3, {"_t": "3 -2 1", "_r": 17}, _name="a")
              + vox_files.shape(3, 0)
              + vox_files.transform(4, 5, {"_t": "0 0 4"}, {"_f": 2}, _hidden=0)
-             + vox_files.shape(5, 1, 0) + chunk(b"LAYR", ints(0) + pairs({"_name": "l"}) + ints(-1)))
+             + vox_files.shape(5, 1, 0)
+             + chunk(b"LAYR", ints(0) + pairs({"_name": "l"}) + ints(-1)))
     looks = (chunk(b"MATL", ints(1) + pairs({"_type": "_metal", "_rough": 0.25}))
              + chunk(b"MATT", ints(2, 1) + struct.pack("<fIf", 0.5, 2, 0.1))
              + chunk(b"rOBJ", pairs({"_type": "_inf", "_i": 0.6, "_k": "255 255 255"}))
@@ -113,7 +114,8 @@ def nifti():
     extension = b"\1\0\0\0" + struct.pack("<2i8s", 16, 6, b"note")
     return [grid_files.nifti(SIZE, "u8", BYTES, extensions=extension),
             grid_files.nifti(SIZE, "u8", BYTES, qform=[0, 0.6, 0, 1, 2, 3], scaling=(2, 1)),
-            grid_files.nifti((5, 3, 1, 1), "f32", BYTES, ">", sform=[2, 0, 0, 1, 0, 0, 1, 2] + [1] * 4)]
+            grid_files.nifti((5, 3, 1, 1), "f32", BYTES, ">",
+                             sform=[2, 0, 0, 1, 0, 0, 1, 2] + [1] * 4)]
 
 
 def raw():
@@ -155,7 +157,8 @@ def ply():
              [(face, [0, 1] * 4, 1, 2, 3) for face in faces]), ("edge", ["short a"], [(1,)])]
     cloud = [("vertex", position + ["float nx", "float ny", "float nz"],
               [point * 2 for point in sphere(20)])]
-    strips = [mesh[0], ("tristrips", ["list int int vertex_indices"], [([0, 1, 2, 3, -1, 4, 5, 6],)])]
+    strips = [mesh[0], ("tristrips", ["list int int vertex_indices"],
+                        [([0, 1, 2, 3, -1, 4, 5, 6],)])]
     return [mesh_files.ply(encoding, *elements, comment="TextureFile a.png")
             for elements in (mesh, cloud, strips)
             for encoding in ("ascii", "binary_little_endian", "binary_big_endian")]
@@ -247,8 +250,10 @@ def xyz():
 
 
 def csv():
-    return ['"x",y,z,red,green,blue,name\n' + table(((*p, 1, 2, 3, '"a,b"') for p in sphere(9)), ","),
-            "X;Y;Z\r\n" + table(sphere(9), ";").replace(".", ","), table(sphere(5)).encode("utf-16")]
+    return ['"x",y,z,red,green,blue,name\n'
+            + table(((*p, 1, 2, 3, '"a,b"') for p in sphere(9)), ","),
+            "X;Y;Z\r\n" + table(sphere(9), ";").replace(".", ","),
+            table(sphere(5)).encode("utf-16")]
 
 
 def pts():
@@ -277,7 +282,8 @@ def las_file(minor, kind, length, points, count=None):
     if minor == 4:
         struct.pack_into("<Q", header, 247, count)
     return bytes(header) + b"".join(
-        struct.pack("<3i", *(round(100 * x) for x in point)).ljust(length, b"\1") for point in points)
+        struct.pack("<3i", *(round(100 * x) for x in point)).ljust(length, b"\1")
+        for point in points)
 
 
 def las():
@@ -302,13 +308,15 @@ def decoder():
         (npy()[2], "npy"), (nrrd()[0], "nrrd"), (nrrd()[-1], "nrrd"), (nifti()[0], "nifti")]
     jobs += [(*job, "--coding", "packed") for job in (jobs[0], jobs[2], jobs[7], jobs[8])]
     jobs.append((relief_json()[1].encode(), "relief-json"))
-    return [body_of(convert(content, source, "dmm", *options)) for content, source, *options in jobs]
+    return [body_of(convert(content, source, "dmm", *options))
+            for content, source, *options in jobs]
 
 
 def description():
     """The attributes are spelled as spec/vox.md and spec/grids.md say."""
     def seed(writer, flags, **attributes):
-        placements = (struct.pack("<12d", x, 2, 3, 0, 0.5, 0, 0.5, 0, 0, 0, 0, -0.5) for x in (1, 4))
+        placements = (struct.pack("<12d", x, 2, 3, 0, 0.5, 0, 0.5, 0, 0, 0, 0, -0.5)
+                      for x in (1, 4))
         count = 0 if not flags & 1 else 2 if flags & 4 else 1
         return bytes([writer, 0, flags]) + b"".join(list(placements)[:count]) + b"".join(
             key.replace("_", ".").encode() + b"\0" + value + b"\xf5"

@@ -65,8 +65,8 @@ def clouds(count):
     yield "las", seeds.las_file(2, 0, 20, [(1, 2, 3)], count)
     yield "las", seeds.las_file(4, 6, 30, [(1, 2, 3)], count)
     for points, repeats in (count, 1), (1, count):
-        header = (f"VERSION 0.7\nFIELDS x y z a\nSIZE 4 4 4 4\nTYPE F F F F\nCOUNT 1 1 1 {repeats}\n"
-                  f"WIDTH {points}\nHEIGHT 1\nPOINTS {points}\nDATA ").encode()
+        header = (f"VERSION 0.7\nFIELDS x y z a\nSIZE 4 4 4 4\nTYPE F F F F\n"
+                  f"COUNT 1 1 1 {repeats}\nWIDTH {points}\nHEIGHT 1\nPOINTS {points}\nDATA ").encode()
         whole = min(points * (12 + 4 * repeats), 2 ** 32 - 1)
         for data in (b"ascii\n1 2 3 4\n", b"binary\n" + bytes(16),
                      b"binary_compressed\n" + struct.pack("<2I2x", 2, whole)):
@@ -94,7 +94,8 @@ def doublings(depth=60):
     document.json["nodes"] = [{"children": [i + 1] * 2} for i in range(depth)] + [{"mesh": 0}]
     yield "glb", document.glb()
     entities = "".join(f'<!ENTITY e{i + 1} "&e{i};&e{i};">' for i in range(depth))
-    yield "gml", f'<!DOCTYPE CityModel [<!ENTITY e0 "1 ">{entities}]><CityModel>&e{depth};</CityModel>'
+    yield "gml", (f'<!DOCTYPE CityModel [<!ENTITY e0 "1 ">{entities}]>'
+                  f"<CityModel>&e{depth};</CityModel>")
 
 
 class HugeClaims(harness.ToolTest):
