@@ -48,6 +48,7 @@ libformats_la_SOURCES = \
 	formats/grid/dense.h \
 	formats/grid/dense_read.c \
 	formats/grid/dense_write.c \
+	formats/grid/expand.c formats/grid/expand.h \
 	formats/grid/frame.c formats/grid/frame.h \
 	formats/grid/header_lines.c formats/grid/header_lines.h \
 	formats/grid/labels.c formats/grid/labels.h \

@@ -9,6 +9,7 @@ typedef struct slab_encoder {
     dmm_encoder *encoder; /* NULL until a slab comes, which for a small grid is never */
     dmm_output *output;
     const dmm_file_options *options;
+    bool merged_values;
 } slab_encoder;
 
 static dmm_status take_slab(dmm_context *ctx, dmm_slab_sink *sink, const uint32_t size[3],
@@ -18,11 +19,17 @@ static dmm_status take_slab(dmm_context *ctx, dmm_slab_sink *sink, const uint32_
     if (!self->encoder) {
         DMM_TRY(dmm_encoder_new(ctx, size, self->options->encode, &self->encoder));
     }
+    dmm_grid *shape = NULL;
+    if (self->options->keep == DMM_KEEP_SHAPE && dmm_grid_max_value(slab) > 1) {
+        DMM_TRY(dmm_grid_map(ctx, slab, NULL, &shape));
+        self->merged_values = true;
+    }
     /* The reader reports progress for the whole. */
     dmm_progress_fn *const on_progress = ctx->on_progress;
     ctx->on_progress = NULL;
-    const dmm_status status = dmm_encoder_add_slab(ctx, self->encoder, slab);
+    const dmm_status status = dmm_encoder_add_slab(ctx, self->encoder, shape ? shape : slab);
     ctx->on_progress = on_progress;
+    dmm_grid_free(shape);
     return status;
 }
 
@@ -40,9 +47,15 @@ static dmm_status finish_encoding(dmm_context *ctx, slab_encoder *self,
 static dmm_status take_scene(dmm_context *ctx, void *user, dmm_scene *scene)
 {
     slab_encoder *self = user;
-    const dmm_status status =
-        self->encoder ? finish_encoding(ctx, self, scene)
-                      : dmm_format_dmm.write_scene(ctx, self->output, self->options, scene);
+    if (self->merged_values) {
+        dmm_dense_note_merging(ctx);
+    }
+    dmm_status status = dmm_scene_reduce(ctx, scene, self->options->keep);
+    if (status == DMM_OK) {
+        status = self->encoder
+                     ? finish_encoding(ctx, self, scene)
+                     : dmm_format_dmm.write_scene(ctx, self->output, self->options, scene);
+    }
     dmm_scene_free(scene);
     return status;
 }
@@ -88,7 +101,9 @@ static dmm_status decode(dmm_context *ctx, dmm_input *input, dmm_output *output,
     dmm_status status = describe_large_grid(ctx, reader, &description);
     if (status == DMM_OK && description && dmm_is_one_grid(description)) {
         *done = true;
-        status = to->write_slabs(ctx, output, options, description, reader);
+        status = dmm_scene_reduce(ctx, description, options->keep);
+        status =
+            status == DMM_OK ? to->write_slabs(ctx, output, options, description, reader) : status;
     }
     dmm_scene_free(description);
     dmm_reader_free(reader);
@@ -100,7 +115,7 @@ dmm_status dmm_stream_convert(dmm_context *ctx, dmm_input *input, const dmm_form
                               const dmm_file_options *options, bool *done)
 {
     *done = false;
-    if (options->verify || options->model || options->region || options->keep != DMM_KEEP_ALL) {
+    if (options->verify || options->model || options->region || options->keep == DMM_KEEP_RELIEFS) {
         return DMM_OK;
     }
     if (from == &dmm_format_dmm && to->write_slabs && !options->threshold) {

@@ -51,9 +51,18 @@ dmm_status dmm_dense_deliver(dmm_context *ctx, dmm_status status, dmm_scene *sce
 typedef struct dmm_dense_source {
     const dmm_scene *scene;
     dmm_reader *reader;
+    bool shape_only; /* every value but zero becomes 1 */
 } dmm_dense_source;
 
-/* Gets each row of the file in turn, a byte a bit even where bits are packed. */
+/* What a dmm_write_slabs_fn was given. A scene that holds its voxels is reduced already. */
+static inline dmm_dense_source dmm_dense_source_of(const dmm_file_options *options,
+                                                   const dmm_scene *scene, dmm_reader *voxels)
+{
+    return (dmm_dense_source){scene, voxels, voxels && options->keep == DMM_KEEP_SHAPE};
+}
+
+/* Gets each row of the file in turn, a byte a bit even where bits are packed. Calls may come
+ * from any thread, one at a time. */
 typedef dmm_status dmm_row_fn(dmm_context *ctx, void *user, const uint8_t *row, size_t size);
 
 /* Converts values to the array's type, and fails where one does not fit exactly. */
@@ -74,6 +83,7 @@ static inline dmm_context dmm_dense_trial(const dmm_context *ctx)
     return (dmm_context){.max_memory = ctx->max_memory};
 }
 
+void dmm_dense_note_merging(dmm_context *ctx);
 /* Notes it if the values go out in another type than their own. */
 void dmm_dense_note_type(dmm_context *ctx, const dmm_scene *scene, const char *format,
                          dmm_type written);

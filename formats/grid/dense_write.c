@@ -1,205 +1,106 @@
 /* Grids are turned into the file's order first, so that each row of the file is a row of runs. */
 #include "formats/grid/dense.h"
 
+#include "formats/grid/expand.h"
 #include "formats/grid/frame.h"
-#include "formats/io/number.h"
 #include "libdmm/base/memory.h"
 
-typedef struct row_writer {
-    dmm_dense_source source;
-    const dmm_array *array;
-    dmm_row_fn *take;
-    void *user;
-    size_t width; /* of an element */
-    uint32_t lane_count;
-    dmm_grid **grids; /* of the lanes */
-    uint8_t *row;
-    dmm_run *runs;
-    uint64_t slices_done;
-    bool merged_values;
-} row_writer;
-
-static dmm_status pattern_of(dmm_context *ctx, row_writer *writer, const dmm_model *model,
-                             uint16_t value, uint64_t *pattern)
-{
-    const dmm_type from = dmm_model_type(model);
-    const dmm_type to = writer->array->type;
-    *pattern = dmm_model_pattern(model, value);
-    if (to == DMM_TYPE_BIT) {
-        writer->merged_values = writer->merged_values || dmm_type_number(from, *pattern) != 1;
-        *pattern = 1;
-        return DMM_OK;
-    }
-    if (from == to) {
-        return DMM_OK;
-    }
-    if (dmm_type_is_color(from) || dmm_type_is_color(to)) {
-        return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT,
-                        "%s values cannot be written as %s; --keep shape writes the occupancy",
-                        dmm_type_name(from), dmm_type_name(to));
-    }
-    const double number = dmm_type_number(from, *pattern);
-    /* A 64-bit integer may have lost digits on its way to a double. */
-    uint64_t back = 0;
-    const bool whole = dmm_type_is_float(from) || dmm_number_to_pattern(from, number, &back);
-    if (!whole || !dmm_number_to_pattern(to, number, pattern)) {
-        return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT,
-                        "the value %s does not fit the type %s; --threshold or --keep shape "
-                        "writes a mask",
-                        dmm_double_text(number).text, dmm_type_name(to));
-    }
-    return DMM_OK;
-}
-
-/* Inlined for each width, so that the copy is a single store. */
-__attribute__((always_inline)) static inline void repeat(uint8_t *to, const uint8_t *element,
-                                                         size_t width, size_t stride, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        memcpy(to + i * stride, element, width);
-    }
-}
-
-static void fill_run(const row_writer *writer, uint32_t lane, dmm_run run, uint64_t pattern)
-{
-    const size_t width = writer->width;
-    const size_t stride = width * writer->lane_count;
-    const size_t count = run.end - run.start;
-    uint8_t *to = writer->row + run.start * stride + lane * width;
-    uint8_t element[sizeof pattern] = {0};
-    dmm_store_element(element, pattern, width,
-                      writer->array->big_endian && !dmm_type_is_color(writer->array->type));
-    if (stride == 1) {
-        memset(to, element[0], count);
-    } else if (width == 2) {
-        repeat(to, element, 2, stride, count);
-    } else if (width == 4) {
-        repeat(to, element, 4, stride, count);
-    } else if (width == 8) {
-        repeat(to, element, 8, stride, count);
-    } else {
-        repeat(to, element, width, stride, count);
-    }
-}
-
-static dmm_status fill_lane(dmm_context *ctx, row_writer *writer, const dmm_model *model,
-                            uint32_t lane, uint32_t y, uint32_t z)
-{
-    const size_t count = dmm_grid_get_runs(writer->grids[lane], y, z, writer->runs);
-    for (size_t i = 0; i < count; i++) {
-        uint64_t pattern = 0;
-        DMM_TRY(pattern_of(ctx, writer, model, writer->runs[i].value, &pattern));
-        fill_run(writer, lane, writer->runs[i], pattern);
-    }
-    return DMM_OK;
-}
-
-static bool values_are_bytes(const row_writer *writer, const dmm_model *model)
-{
-    size_t label_count = 0;
-    dmm_model_labels(model, &label_count);
-    return writer->width == 1 && writer->lane_count == 1 && label_count == 0 &&
-           dmm_model_type(model) == writer->array->type;
-}
-
-/* Writes the lanes' grids, which belong to the models from `first` on. */
-static dmm_status write_grids(dmm_context *ctx, row_writer *writer, size_t first)
-{
-    const dmm_scene *scene = writer->source.scene;
-    const uint32_t *size = dmm_grid_size(writer->grids[0]);
-    const size_t row_size = size[0] * writer->width * writer->lane_count;
-    const bool plain = values_are_bytes(writer, dmm_scene_model(scene, first));
-    const double slices = (double)writer->array->size[writer->array->order[2]] *
-                          writer->array->layers / writer->lane_count;
-    for (uint32_t z = 0; z < size[2] && row_size != 0; z++) {
-        for (uint32_t y = 0; y < size[1]; y++) {
-            if (plain) {
-                dmm_grid_get_row_bytes(writer->grids[0], y, z, writer->row);
-            } else {
-                memset(writer->row, 0, row_size);
-                for (uint32_t lane = 0; lane < writer->lane_count; lane++) {
-                    const dmm_model *model = dmm_scene_model(scene, first + lane);
-                    DMM_TRY(fill_lane(ctx, writer, model, lane, y, z));
-                }
-            }
-            DMM_TRY(writer->take(ctx, writer->user, writer->row, row_size));
-        }
-        dmm_progress(ctx, "writing", (double)++writer->slices_done / slices);
-    }
-    return DMM_OK;
-}
+/* Slabs are decoded together up to this many tiles, so that the cores have enough to share. */
+enum { TILES_AT_ONCE = 16, MOST_TILE_BYTES = 64 << 20 };
 
 /* Loads a region of a layer, or all of it, into a lane. */
-static dmm_status load_lane(dmm_context *ctx, row_writer *writer, size_t layer,
+static dmm_status load_lane(dmm_context *ctx, dmm_expansion *job, size_t layer,
                             const dmm_box *region)
 {
-    dmm_grid **target = &writer->grids[layer % writer->lane_count];
+    dmm_grid **target = &job->grids[layer % job->lane_count];
     dmm_grid_free(*target);
     *target = NULL;
     dmm_grid *grid = NULL;
-    if (writer->source.reader) {
-        DMM_TRY(dmm_reader_grid(ctx, writer->source.reader, layer, region, &grid));
+    if (job->source.reader) {
+        DMM_TRY(dmm_reader_grid(ctx, job->source.reader, layer, region, &grid));
     } else {
-        DMM_TRY(dmm_model_voxels(ctx, dmm_scene_model(writer->source.scene, layer), &grid));
+        DMM_TRY(dmm_model_voxels(ctx, dmm_scene_model(job->source.scene, layer), &grid));
     }
     dmm_orientation turn = {0};
-    memcpy(turn.from, writer->array->order, sizeof turn.from);
+    memcpy(turn.from, job->array->order, sizeof turn.from);
     const dmm_status status = dmm_grid_orient(ctx, grid, &turn, target);
     dmm_grid_free(grid);
     return status;
 }
 
-static dmm_status write_all(dmm_context *ctx, row_writer *writer)
+static uint32_t slabs_over(uint32_t start, uint32_t end)
 {
-    const uint32_t *size = writer->array->size;
-    if (writer->source.reader && dmm_dense_streams(writer->array)) {
-        for (uint32_t z = 0; z < size[2]; z += DMM_SLAB_HEIGHT) {
-            const dmm_box slab = {{0, 0, z},
-                                  {size[0], size[1], DMM_MIN(z + DMM_SLAB_HEIGHT, size[2])}};
-            DMM_TRY(load_lane(ctx, writer, 0, &slab));
-            DMM_TRY(write_grids(ctx, writer, 0));
-        }
-        return DMM_OK;
+    return (end + DMM_SLAB_HEIGHT - 1) / DMM_SLAB_HEIGHT - start / DMM_SLAB_HEIGHT;
+}
+
+/* Where the part that starts at z ends. Parts end with a slab or with the grid. */
+static uint32_t end_of_part(const dmm_context *ctx, const dmm_model_info *info, uint32_t z)
+{
+    const dmm_box *box = &info->box;
+    const uint32_t fewest = slabs_over(0, box->max[2] - box->min[2]);
+    const uint32_t spanned = slabs_over(box->min[2], box->max[2]);
+    /* The tiles of a low model may straddle the slabs, and would be decoded for each. */
+    if (fewest <= 2 && fewest < spanned && info->tiles <= ctx->max_memory / MOST_TILE_BYTES) {
+        return info->size[2];
     }
-    for (size_t first = 0; first < writer->array->layers; first += writer->lane_count) {
-        for (size_t lane = 0; lane < writer->lane_count; lane++) {
-            DMM_TRY(load_lane(ctx, writer, first + lane, NULL));
-        }
-        DMM_TRY(write_grids(ctx, writer, first));
+    const uint64_t tiles_a_slab = (uint64_t)slabs_over(0, box->max[0] - box->min[0]) *
+                                  slabs_over(0, box->max[1] - box->min[1]);
+    const uint64_t tiles = DMM_MIN(TILES_AT_ONCE, ctx->max_memory / MOST_TILE_BYTES);
+    const uint64_t slabs = DMM_MAX(tiles / DMM_MAX(tiles_a_slab, 1), 1);
+    return (uint32_t)DMM_MIN(z + slabs * DMM_SLAB_HEIGHT, info->size[2]);
+}
+
+static dmm_status write_in_parts(dmm_context *ctx, dmm_expansion *job)
+{
+    dmm_model_info info = {.struct_size = sizeof info};
+    DMM_TRY(dmm_reader_info(ctx, job->source.reader, 0, &info));
+    dmm_box part = {.max = {info.size[0], info.size[1], 0}};
+    while (part.max[2] < info.size[2]) {
+        part.min[2] = part.max[2];
+        part.max[2] = end_of_part(ctx, &info, part.min[2]);
+        DMM_TRY(load_lane(ctx, job, 0, &part));
+        DMM_TRY(dmm_expand(ctx, job, 0));
     }
     return DMM_OK;
+}
+
+static dmm_status write_all(dmm_context *ctx, dmm_expansion *job)
+{
+    if (job->source.reader && dmm_dense_streams(job->array)) {
+        return write_in_parts(ctx, job);
+    }
+    for (size_t first = 0; first < job->array->layers; first += job->lane_count) {
+        for (size_t lane = 0; lane < job->lane_count; lane++) {
+            DMM_TRY(load_lane(ctx, job, first + lane, NULL));
+        }
+        DMM_TRY(dmm_expand(ctx, job, first));
+    }
+    return DMM_OK;
+}
+
+static dmm_status run_job(dmm_context *ctx, dmm_expansion *job)
+{
+    job->lane_count = job->array->interleaved ? job->array->layers : 1;
+    job->grids = dmm_alloc_zeroed(ctx, job->lane_count, sizeof(dmm_grid *));
+    const dmm_status status = job->grids ? write_all(ctx, job) : dmm_failure(ctx);
+    if (status == DMM_OK && atomic_load(&job->merged_values)) {
+        dmm_dense_note_merging(ctx);
+    }
+    for (uint32_t lane = 0; job->grids && lane < job->lane_count; lane++) {
+        dmm_grid_free(job->grids[lane]);
+    }
+    free(job->grids);
+    return status;
 }
 
 dmm_status dmm_dense_rows(dmm_context *ctx, dmm_dense_source source, const dmm_array *array,
                           dmm_row_fn *take, void *user)
 {
-    row_writer writer = {
-        .source = source,
-        .array = array,
-        .take = take,
-        .user = user,
-        .width = dmm_type_size(array->type),
-        .lane_count = array->interleaved ? array->layers : 1,
-    };
-    const uint64_t length = array->size[array->order[0]];
-    writer.grids = dmm_alloc_zeroed(ctx, writer.lane_count, sizeof(dmm_grid *));
-    writer.row = dmm_alloc(ctx, length * writer.lane_count, writer.width);
-    writer.runs = dmm_alloc(ctx, length, sizeof *writer.runs);
-    const dmm_status status =
-        writer.grids && writer.row && writer.runs ? write_all(ctx, &writer) : dmm_failure(ctx);
-    if (status == DMM_OK && writer.merged_values) {
-        dmm_note(ctx, "every value but zero was written as 1");
-    }
-    for (uint32_t lane = 0; writer.grids && lane < writer.lane_count; lane++) {
-        dmm_grid_free(writer.grids[lane]);
-    }
-    free(writer.grids);
-    free(writer.row);
-    free(writer.runs);
-    return status;
+    return run_job(ctx,
+                   &(dmm_expansion){.source = source, .array = array, .take = take, .user = user});
 }
 
-static dmm_status write_row(dmm_context *ctx, void *user, const uint8_t *row, size_t size)
+static dmm_status write_rows(dmm_context *ctx, void *user, const uint8_t *row, size_t size)
 {
     dmm_output_write(user, row, size);
     return dmm_output_status(ctx, user);
@@ -219,7 +120,7 @@ static void flush_bits(bit_packer *packer)
     packer->bit_count = 0;
 }
 
-static dmm_status pack_row(dmm_context *ctx, void *user, const uint8_t *row, size_t size)
+static dmm_status pack_rows(dmm_context *ctx, void *user, const uint8_t *row, size_t size)
 {
     bit_packer *packer = user;
     /* Multiplying gathers the low bits of eight bytes in the top byte. */
@@ -242,11 +143,13 @@ static dmm_status pack_row(dmm_context *ctx, void *user, const uint8_t *row, siz
 dmm_status dmm_dense_write(dmm_context *ctx, dmm_dense_source source, const dmm_array *array,
                            dmm_output *output)
 {
-    if (!array->packed_bits) {
-        return dmm_dense_rows(ctx, source, array, write_row, output);
-    }
     bit_packer packer = {.output = output, .high_first = array->big_endian};
-    DMM_TRY(dmm_dense_rows(ctx, source, array, pack_row, &packer));
+    dmm_expansion job = {.source = source,
+                         .array = array,
+                         .take = array->packed_bits ? pack_rows : write_rows,
+                         .user = array->packed_bits ? (void *)&packer : output,
+                         .takes_many_rows = true};
+    DMM_TRY(run_job(ctx, &job));
     flush_bits(&packer);
     return DMM_OK;
 }
@@ -282,6 +185,11 @@ dmm_status dmm_dense_write_layers(dmm_context *ctx, dmm_output *output,
     const dmm_status status = write(ctx, output, options, flat, NULL);
     dmm_scene_free(flat);
     return status;
+}
+
+void dmm_dense_note_merging(dmm_context *ctx)
+{
+    dmm_note(ctx, "every value but zero was written as 1");
 }
 
 void dmm_dense_note_type(dmm_context *ctx, const dmm_scene *scene, const char *format,

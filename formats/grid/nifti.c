@@ -329,7 +329,6 @@ static dmm_nifti restore_header(dmm_context *ctx, const dmm_scene *scene, dmm_ar
 static dmm_status write_slabs(dmm_context *ctx, dmm_output *output, const dmm_file_options *options,
                               const dmm_scene *scene, dmm_reader *voxels)
 {
-    (void)options;
     dmm_array array = array_to_write(scene);
     const uint32_t longest =
         DMM_MAX(DMM_MAX(array.size[0], array.size[1]), DMM_MAX(array.size[2], array.layers));
@@ -362,7 +361,7 @@ static dmm_status write_slabs(dmm_context *ctx, dmm_output *output, const dmm_fi
     dmm_output_write(output, extensions, size);
     dmm_dense_note_type(ctx, scene, "NIfTI", array.type);
     dmm_dense_note_losses(ctx, scene, "NIfTI", DMM_KEY_NIFTI, DMM_HOLDS_PLACEMENT);
-    return dmm_dense_write(ctx, (dmm_dense_source){scene, voxels}, &array, output);
+    return dmm_dense_write(ctx, dmm_dense_source_of(options, scene, voxels), &array, output);
 }
 
 static dmm_status write_nifti(dmm_context *ctx, dmm_output *output, const dmm_file_options *options,

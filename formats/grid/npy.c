@@ -201,11 +201,10 @@ static void write_header(dmm_context *ctx, dmm_output *output, const dmm_model *
 static dmm_status write_slabs(dmm_context *ctx, dmm_output *output, const dmm_file_options *options,
                               const dmm_scene *scene, dmm_reader *voxels)
 {
-    (void)options;
     dmm_array array = dmm_array_of_scene(scene);
     write_header(ctx, output, dmm_scene_model(scene, 0), &array);
     dmm_dense_note_losses(ctx, scene, ".npy", DMM_KEY_NPY, 0);
-    return dmm_dense_write(ctx, (dmm_dense_source){scene, voxels}, &array, output);
+    return dmm_dense_write(ctx, dmm_dense_source_of(options, scene, voxels), &array, output);
 }
 
 static dmm_status write_npy(dmm_context *ctx, dmm_output *output, const dmm_file_options *options,

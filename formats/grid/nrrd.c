@@ -101,9 +101,9 @@ static dmm_status write_file(dmm_context *ctx, dmm_output *output, dmm_dense_sou
 static dmm_status write_slabs(dmm_context *ctx, dmm_output *output, const dmm_file_options *options,
                               const dmm_scene *scene, dmm_reader *voxels)
 {
-    (void)options;
     dmm_buffer header = {0};
-    const dmm_status status = write_file(ctx, output, (dmm_dense_source){scene, voxels}, &header);
+    const dmm_status status =
+        write_file(ctx, output, dmm_dense_source_of(options, scene, voxels), &header);
     dmm_buffer_release(&header);
     return status;
 }

@@ -145,7 +145,7 @@ static dmm_status write_stack(dmm_context *ctx, dmm_output *output, const dmm_fi
                                   dmm_image_pixel_size(self.image.kind));
     const dmm_status status =
         self.image.pixels
-            ? dmm_dense_rows(ctx, (dmm_dense_source){scene, NULL}, &array, take_row, &self)
+            ? dmm_dense_rows(ctx, (dmm_dense_source){.scene = scene}, &array, take_row, &self)
             : dmm_failure(ctx);
     free(self.image.pixels);
     DMM_TRY(status);

@@ -227,7 +227,7 @@ static dmm_status write_slabs(dmm_context *ctx, dmm_output *output, const dmm_fi
     dmm_array array = dmm_array_of_scene(scene);
     set_type(&array, options->type ? *options->type : type);
     DMM_TRY(set_layout(ctx, options, &array));
-    DMM_TRY(dmm_dense_write(ctx, (dmm_dense_source){scene, voxels}, &array, output));
+    DMM_TRY(dmm_dense_write(ctx, dmm_dense_source_of(options, scene, voxels), &array, output));
     note_how_to_read(ctx, &array, &name);
     dmm_dense_note_losses(ctx, scene, "raw data", DMM_KEY_RAW_BITS, 0);
     return DMM_OK;

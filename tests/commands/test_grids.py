@@ -152,6 +152,32 @@ class Slabs(GridTest):
         self.assertTrue(self.dmm("convert", "whole.dmm", "-o", "-", "--to", "raw").stdout == data)
         self.fails("vox2dmm", "-", "-o", "a.dmm", *dims, stdin=data[:-1], saying=str(len(data) - 1))
 
+    def test_the_shape_streams_both_ways(self):
+        """Under a limit that one slab fits and the whole grid does not."""
+        size = (64, 128, 4352)
+        shape = bytes([1, 1, 0, 0, 0, 0, 0, 1] + [0] * 56) * (size[1] * size[2])
+        name = "a_64x128x4352.raw"
+        self.write(name, shape.replace(b"\1\1", b"\7\1"))
+        limit = ("--max-memory", "10M")
+        self.fails("vox2dmm", name, "--verify", *limit, saying="memory limit")
+        self.convert(name, "shape.dmm", "--keep", "shape", *limit)
+        self.assertIn("written as 1", self.notes)
+        self.assertTrue(self.values("shape.dmm") == shape)
+        self.convert(name, "all.dmm")
+        self.assertTrue(self.values("all.dmm", "--keep", "shape", *limit) == shape)
+        self.assertIn("written as 1", self.notes)
+
+    def test_blocks_of_rows_keep_their_order_on_any_number_of_threads(self):
+        rows = range(300 * 40)
+        name = "a_500x300x40_uint16.raw"
+        data = b"".join(struct.pack("<H", row // 40) * 500 for row in rows)
+        self.write(name, data)
+        self.convert(name, "a.dmm")
+        for threads in [1, 2, 7]:
+            self.assertTrue(self.values("a.dmm", "-j", threads) == data)
+            self.fails("dmm", "convert", "a.dmm", "-o", "b.raw", "--type", "i8", "-j", threads,
+                       saying="value 128 ")
+
     def test_a_file_reads_as_a_pipe_does(self):
         """Rows of 2,001 bits start within bytes, and the file is taken in several blocks."""
         data = random.Random(1).choices(b"\0\0\0\0\0\0\xff\x18", k=2001 * 104 * 9 // 8)
