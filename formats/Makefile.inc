@@ -30,6 +30,7 @@ libformats_la_SOURCES = \
 	formats/city/skim.c formats/city/skim.h \
 	formats/cloud/cells.c formats/cloud/cells.h \
 	formats/cloud/export.c formats/cloud/export.h \
+	formats/cloud/grid_mark.c formats/cloud/grid_mark.h \
 	formats/cloud/las.c \
 	formats/cloud/lzf.c formats/cloud/lzf.h \
 	formats/cloud/pcd.c \

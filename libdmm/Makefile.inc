@@ -132,6 +132,7 @@ libcore_la_SOURCES = \
 	libdmm/geometry/points/orient.c \
 	libdmm/geometry/points/predicates.c libdmm/geometry/points/predicates.h \
 	libdmm/geometry/points/regular.c libdmm/geometry/points/regular.h \
+	libdmm/geometry/points/regular_model.c \
 	libdmm/geometry/points/samples.c libdmm/geometry/points/samples.h \
 	libdmm/geometry/points/signs.c libdmm/geometry/points/signs.h \
 	libdmm/geometry/points/survey.c libdmm/geometry/points/survey.h \

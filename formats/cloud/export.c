@@ -1,5 +1,6 @@
 #include "formats/cloud/export.h"
 
+#include "formats/cloud/grid_mark.h"
 #include "formats/io/number.h"
 #include "libdmm/base/cursor.h"
 
@@ -101,8 +102,26 @@ static void put_row(exporting *job, const double position[3], dmm_color color)
     dmm_output_write(job->output, line, length);
 }
 
-static dmm_status write_rows(dmm_context *ctx, exporting job, char separator)
+/* Unit voxels on whole numbers are known again by their centres and their order. */
+static bool needs_mark(const dmm_placement *placement)
 {
+    bool plain = true;
+    for (int i = 0; i < 3; i++) {
+        plain &= placement->origin[i] == floor(placement->origin[i]);
+        for (int axis = 0; axis < 3; axis++) {
+            plain &= placement->axes[axis][i] == (axis == i);
+        }
+    }
+    return !plain;
+}
+
+/* Not every reader of such text knows comments, so there is one only where it is needed. */
+static dmm_status write_rows(dmm_context *ctx, exporting job, const char *header, char separator)
+{
+    if (needs_mark(&job.placement)) {
+        dmm_grid_mark_write(job.output, "#", dmm_grid_size(job.grid), &job.placement);
+    }
+    dmm_output_text(job.output, header);
     job.put = put_row;
     job.separator = separator;
     job.grains = choose_grains(&job.placement);
@@ -113,15 +132,14 @@ static dmm_status write_rows(dmm_context *ctx, exporting job, char separator)
 dmm_status dmm_write_xyz(dmm_context *ctx, dmm_output *output, const dmm_file_options *options,
                          const dmm_scene *scene)
 {
-    return write_rows(ctx, prepare(ctx, output, options, scene), ' ');
+    return write_rows(ctx, prepare(ctx, output, options, scene), "", ' ');
 }
 
 dmm_status dmm_write_csv(dmm_context *ctx, dmm_output *output, const dmm_file_options *options,
                          const dmm_scene *scene)
 {
     const exporting job = prepare(ctx, output, options, scene);
-    dmm_output_text(output, job.colored ? "x,y,z,red,green,blue\n" : "x,y,z\n");
-    return write_rows(ctx, job, ',');
+    return write_rows(ctx, job, job.colored ? "x,y,z,red,green,blue\n" : "x,y,z\n", ',');
 }
 
 static void put_nothing(exporting *job, const double position[3], dmm_color color)
@@ -161,8 +179,9 @@ static dmm_status write_ply(dmm_context *ctx, dmm_output *output, const dmm_file
     job.put = put_nothing;
     job.single = true;
     dmm_grid_walk(job.grid, visit, &job);
-    dmm_output_printf(output, "ply\nformat binary_little_endian 1.0\nelement vertex %" PRIu64 "\n",
-                      job.count);
+    dmm_output_text(output, "ply\nformat binary_little_endian 1.0\n");
+    dmm_grid_mark_write(output, "comment", dmm_grid_size(job.grid), &job.placement);
+    dmm_output_printf(output, "element vertex %" PRIu64 "\n", job.count);
     for (const char *axis = "xyz"; *axis; axis++) {
         dmm_output_printf(output, "property %s %c\n", job.single ? "float" : "double", *axis);
     }

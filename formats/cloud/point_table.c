@@ -328,6 +328,7 @@ static dmm_status read_lines(dmm_context *ctx, reading *state)
         if (is_comment(&line)) {
             if (!state->separator && state->text.line_number <= MOST_TITLE_LINES) {
                 take_header(state, line, true);
+                dmm_grid_mark_read(line, &state->table->grid);
             }
         } else if (!is_empty_row(line)) {
             line = without_remark(line);

@@ -2,6 +2,7 @@
 #ifndef DMM_FORMATS_CLOUD_POINT_TABLE_H
 #define DMM_FORMATS_CLOUD_POINT_TABLE_H
 
+#include "formats/cloud/grid_mark.h"
 #include "formats/cloud/reader.h"
 
 enum { DMM_TABLE_WIDTH = 11 };
@@ -16,6 +17,7 @@ typedef struct dmm_point_table {
     bool has_colors;
     uint64_t announced; /* by count lines */
     uint64_t first_line;
+    dmm_grid_mark grid;
 } dmm_point_table;
 
 bool dmm_point_table_recognizes(const dmm_input_head *head);

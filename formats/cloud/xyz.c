@@ -83,7 +83,8 @@ static bool numbers_its_rows(const dmm_point_table *table)
     while (row < table->rows && row_of(table, row)[0] == table->values[0] + (double)row) {
         row++;
     }
-    return row == table->rows && row >= FEWEST_NUMBERED_ROWS && table->width > 3;
+    return row == table->rows && row >= FEWEST_NUMBERED_ROWS && table->width > 3 &&
+           table->values[0] == floor(table->values[0]) && !table->grid.found;
 }
 
 /* Of four columns, the colour follows an intensity (PTS) unless an opaque alpha follows it. */
@@ -144,6 +145,9 @@ static dmm_status hand_over(dmm_context *ctx, const dmm_point_table *table, dmm_
     const bool stacked = table->width == 3 && table->rows == 2 * table->announced &&
                          holds_normals(table, table->rows / 2, 0);
     const size_t count = stacked ? table->rows / 2 : table->rows;
+    if (table->grid.found) {
+        dmm_cloud_set_grid(sink->cloud, table->grid.size, &table->grid.placement);
+    }
     sink->has_normals = stacked || columns.normal;
     sink->has_colors = columns.color != 0;
     for (size_t row = 0; row < count; row++) {

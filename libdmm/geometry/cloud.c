@@ -3,6 +3,7 @@
 #include "libdmm/base/memory.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 dmm_status dmm_cloud_new(dmm_context *ctx, dmm_cloud **cloud)
 {
@@ -32,9 +33,9 @@ static dmm_status make_room(dmm_context *ctx, dmm_cloud *cloud, size_t more, boo
     if (cloud->count == 0) {
         free(cloud->normals);
         free(cloud->colors);
-        *cloud = (dmm_cloud){.points = cloud->points,
-                             .point_capacity = cloud->point_capacity,
-                             .dropped = cloud->dropped};
+        cloud->normals = NULL;
+        cloud->colors = NULL;
+        cloud->normal_capacity = cloud->color_capacity = 0;
     } else if (normals != (cloud->normals != NULL) || colors != (cloud->colors != NULL)) {
         return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT,
                         "either all points of a cloud have normals or none, and so with colours");
@@ -72,6 +73,12 @@ dmm_status dmm_cloud_add_points(dmm_context *ctx, dmm_cloud *cloud, const double
         cloud->count++;
     }
     return DMM_OK;
+}
+
+void dmm_cloud_set_grid(dmm_cloud *cloud, const uint32_t size[3], const dmm_placement *placement)
+{
+    memcpy(cloud->grid_size, size, sizeof cloud->grid_size);
+    cloud->placement = *placement;
 }
 
 dmm_status dmm_cloud_check(dmm_context *ctx, const dmm_cloud *cloud)

@@ -12,6 +12,8 @@ struct dmm_cloud {
     dmm_color *colors; /* or NULL */
     size_t count;
     uint64_t dropped;
+    uint32_t grid_size[3]; /* zeros unless a grid is stated; neither is checked */
+    dmm_placement placement;
     size_t point_capacity;
     size_t normal_capacity;
     size_t color_capacity;

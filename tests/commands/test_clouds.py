@@ -1,5 +1,6 @@
 """Volumes of point clouds, and conversions from and to them."""
 import collections
+import itertools
 import random
 import struct
 
@@ -115,7 +116,8 @@ class Conversions(harness.ToolTest):
     def voxels(self, name, *options):
         """Rows of x, y, z and perhaps a colour, and the notes."""
         result = self.dmm("convert", name, "--to", "xyz", "-o", "-", *options)
-        return [tuple(map(float, line.split())) for line in result.text.splitlines()], result.stderr
+        lines = [line for line in result.text.splitlines() if not line.startswith("#")]
+        return [tuple(map(float, line.split())) for line in lines], result.stderr
 
     def write_box(self, rows):
         self.write("box.xyz", scans.text(
@@ -140,24 +142,94 @@ class Conversions(harness.ToolTest):
         self.assertEqual(len(voxels), 8 * 4)
         self.assertIn("one-sided", notes)
 
-    def test_a_model_comes_back_from_its_cloud(self):
-        values = bytes(1 + (x + y) % 3 if x + z < 8 else 0
-                       for z in range(5) for y in range(6) for x in range(7))
-        self.write("a_7x6x5_uint8.raw", values)
-        expected, _ = self.voxels("a_7x6x5_uint8.raw")
-        self.assertEqual(len(expected), sum(map(bool, values)))
-        self.assertEqual(expected[1][:3], (1.5, .5, .5))
-        for name in "a.xyz", "a.csv", "a.cloud.ply":
-            self.dmm("convert", "a_7x6x5_uint8.raw", "-o", name)
-            self.assertEqual(self.voxels(name)[0], expected)
-            self.assertEqual(sorted(self.voxels(name, "--up", "y")[0]), sorted(expected))
-            self.assertEqual(self.rows("volume", name)[0]["volume"], len(expected))
-        self.assertNotIn(b"face", self.read("a.cloud.ply"))
-
     def test_las_agrees_with_ply(self):
         counts = [len(self.voxels(path, "--resolution", "8", "--fill", "surface")[0])
                   for path in harness.corpus("cloud/*/pc_tree.*")]
         self.assertAlmostEqual(*counts, delta=1)
+
+
+class Lattices(harness.ToolTest):
+    def write_model(self, size, value):
+        cells = itertools.product(*map(range, reversed(size)))
+        values = bytes(value(x, y, z) for z, y, x in cells)
+        self.write("a.raw", values)
+        self.dmm("convert", "a.raw", "--dims", ",".join(map(str, size)), "-fo", "a.dmm")
+        return values
+
+    def values(self, name, *options):
+        return self.dmm("convert", name, "--to", "raw", "--type", "u8", "-o", "-", *options).stdout
+
+    def count(self, name, *options):
+        return sum(map(bool, self.values(name, *options)))
+
+    def volume(self, name):
+        return self.rows("volume", name)[0]["volume"]
+
+    def test_any_model_comes_back_from_its_cloud(self):
+        chance = random.Random(1)
+        for size, value in (((1, 1, 1), lambda *at: 1),
+                            ((9, 9, 1), lambda *at: 1),
+                            ((2, 6, 4), lambda *at: 1),
+                            ((8, 8, 8), lambda *at: chance.random() < .4),
+                            ((9, 9, 9), lambda *at: min(at) > 1 and bool({2, 8} & set(at)))):
+            values = self.write_model(size, value)
+            for name in "a.xyz", "a.csv", "a.cloud.ply":
+                with self.subTest(size=size, name=name):
+                    self.dmm("convert", "a.dmm", "-fo", name)
+                    self.assertEqual(self.values(name), values)
+                    self.assertEqual(self.values(name, "--voxel-size", "1"), values)
+                    self.assertEqual(self.volume(name), sum(values))
+        self.assertTrue(self.read("a.xyz").startswith(b"2.5 2.5 2.5\n3.5 2.5 2.5\n"))
+        self.assertNotIn(b"face", self.read("a.cloud.ply"))
+
+    def test_colours_and_places_come_back(self):
+        for size in (7, 6, 5), (9, 1, 1):
+            self.write_model(size, lambda x, y, z: 1 + (x + y) % 3 if x + z < 9 else 0)
+            expected = self.dmm("convert", "a.dmm", "--to", "xyz", "-o", "-").text.splitlines()
+            for name, up in ("a.xyz", "z"), ("a.csv", "y"), ("a.cloud.ply", "z"):
+                self.dmm("convert", "a.dmm", "-fo", name)
+                text = self.dmm("convert", name, "--up", up, "--to", "xyz", "-o", "-").text
+                self.assertCountEqual(text.splitlines()[up == "y":], expected)
+
+    def test_a_placed_model_states_its_grid(self):
+        chance = random.Random(2)
+        values = bytes(chance.random() < .3 for _ in range(6 * 5 * 3)) + bytes(6 * 5)
+        self.write("a.nrrd", b"NRRD0004\ntype: uint8\ndimension: 3\nsizes: 6 5 4\nencoding: raw\n"
+                   b"space dimension: 3\nspace origin: (500000.1,-7,3)\n"
+                   b"space directions: (0.3,0.4,0) (-0.4,0.3,0) (0,0,-2)\n\n" + values)
+        for name in "a.csv", "a.xyz":
+            self.dmm("convert", "a.nrrd", "-o", name)
+            self.assertEqual(self.values(name), values)
+            self.assertAlmostEqual(self.volume(name), sum(values) / 2)
+        self.write("moved.xyz", self.read("a.xyz") + b"500000 0 0\n")
+        self.assertEqual(self.rows("volume", "moved.xyz")[0]["method"], "delaunay")
+
+    def test_options_win_over_the_lattice(self):
+        for size in (4, 5, 6), (2, 6, 4):
+            cells = itertools.product(*map(range, size))
+            self.write("a.xyz", scans.text(cells, 3))
+            whole = size[0] * size[1] * size[2]
+            buried = (size[0] - 2) * (size[1] - 2) * (size[2] - 2)
+            self.assertEqual(self.count("a.xyz"), whole)
+            self.assertEqual(self.count("a.xyz", "--resolution", "12"), 8 * whole)
+            self.assertEqual(self.count("a.xyz", "--fill", "surface"), whole - buried)
+        self.assertEqual(self.count("a.xyz", "--voxel-size", "2"), 1 * 3 * 2)
+        chance = random.Random(3)
+        values = self.write_model((8, 8, 8), lambda *at: chance.random() < .5)
+        self.dmm("convert", "a.dmm", "-o", "b.xyz")
+        self.assertEqual(self.count("b.xyz", "--voxel-size", ".5"), 8 * sum(values))
+
+    def test_a_regular_sampling_of_a_surface_encloses_its_solid(self):
+        shell = [at for at in itertools.product(range(13), repeat=3) if {0, 12} & set(at)]
+        for rows in [at[::-1] for at in shell], [[x + .5 for x in at] for at in shell]:
+            self.write("a.xyz", scans.text(rows, 3))
+            self.assertAlmostEqual(self.volume("a.xyz") / 12 ** 3, 1, delta=0.02)
+            self.assertAlmostEqual(self.count("a.xyz", "--voxel-size", "1"), 12 ** 3, delta=20)
+        self.assertEqual(self.count("a.xyz", "--voxel-size", "1", "--fill", "surface"), len(shell))
+
+    def test_a_plate_of_points_a_voxel_apart_keeps_them_all(self):
+        self.write("a.xyz", scans.text(itertools.product(range(9), range(9), [4]), 3))
+        self.assertEqual(self.count("a.xyz", "--voxel-size", "1"), 81)
 
 
 harness.main()

@@ -21,30 +21,34 @@ static dmm_status survey_volume(dmm_context *ctx, const dmm_cloud *cloud, size_t
 static dmm_status by_surface(dmm_context *ctx, const dmm_cloud *cloud, uint64_t seed,
                              dmm_volume *volume)
 {
+    DMM_TRY(survey_volume(ctx, cloud, DMM_SURVEY_SAMPLES, seed, volume));
+    /* The cloud may be sparse only because we thinned it. */
+    const bool more_may_help =
+        volume->sparse && !isnan(volume->volume) &&
+        cloud->count - volume->duplicate_points > 2 * (size_t)DMM_SURVEY_SAMPLES;
+    if (more_may_help) {
+        dmm_volume finer;
+        DMM_TRY(survey_volume(ctx, cloud, CLOSER_SAMPLES, seed, &finer));
+        *volume = finer.error_bound < volume->error_bound ? finer : *volume;
+    }
+    return DMM_OK;
+}
+
+static dmm_status by_voxels_or_surface(dmm_context *ctx, const dmm_cloud *cloud, uint64_t seed,
+                                       dmm_volume *volume)
+{
     dmm_voxel_list list;
     DMM_TRY(dmm_voxel_list_find(ctx, cloud, &list));
-    if (!list.grid) {
-        DMM_TRY(survey_volume(ctx, cloud, DMM_SURVEY_SAMPLES, seed, volume));
-        /* The cloud may be sparse only because we thinned it. */
-        const bool more_may_help =
-            volume->sparse && !isnan(volume->volume) &&
-            cloud->count - volume->duplicate_points > 2 * (size_t)DMM_SURVEY_SAMPLES;
-        if (more_may_help) {
-            dmm_volume finer;
-            DMM_TRY(survey_volume(ctx, cloud, CLOSER_SAMPLES, seed, &finer));
-            *volume = finer.error_bound < volume->error_bound ? finer : *volume;
-        }
-        return DMM_OK;
+    if (list.certain) {
+        *volume = (dmm_volume){.volume = dmm_voxel_list_volume(&list),
+                               .error_bound = NAN,
+                               .method = "voxels",
+                               .reason = "the points are the centres of voxels, which were counted",
+                               .closed = true,
+                               .duplicate_points = cloud->count - dmm_grid_count(list.grid)};
     }
-    const uint64_t voxels = dmm_grid_count(list.grid);
-    *volume = (dmm_volume){.volume = (double)voxels * list.step.x * list.step.y * list.step.z,
-                           .error_bound = NAN,
-                           .method = "voxels",
-                           .reason = "the points fill a lattice, so each counts as one voxel",
-                           .closed = true,
-                           .duplicate_points = cloud->count - voxels};
     dmm_grid_free(list.grid);
-    return DMM_OK;
+    return list.certain ? DMM_OK : by_surface(ctx, cloud, seed, volume);
 }
 
 static dmm_status by_cubes(dmm_context *ctx, const dmm_cloud *cloud,
@@ -89,8 +93,9 @@ dmm_status dmm_cloud_volume(dmm_context *ctx, const dmm_cloud *cloud,
     }
     DMM_TRY(dmm_cloud_check(ctx, cloud));
     dmm_volume found;
-    DMM_TRY(whole.method == DMM_VOLUME_CUBES ? by_cubes(ctx, cloud, &whole, &found)
-                                             : by_surface(ctx, cloud, whole.seed, &found));
+    DMM_TRY(whole.method == DMM_VOLUME_CUBES
+                ? by_cubes(ctx, cloud, &whole, &found)
+                : by_voxels_or_surface(ctx, cloud, whole.seed, &found));
     if (isinf(found.volume)) {
         return DMM_FAIL(ctx, DMM_ERROR_LIMIT, "the volume is too large a number; scale it down");
     }

@@ -13,6 +13,7 @@ enum { MOST_SAMPLES = 2000000, MEASURED_RANK = 1 };
 typedef struct voxelizing {
     const dmm_cloud *cloud;
     dmm_voxelize_options options;
+    dmm_voxel_list list;
     dmm_lattice lattice;
     dmm_survey survey;
     dmm_mesh *mesh;
@@ -122,74 +123,57 @@ static dmm_status fill_surface(dmm_context *ctx, voxelizing *job)
     return dmm_fill_marked(ctx, &job->marks, &job->grid);
 }
 
-static dmm_status voxelize_scan(dmm_context *ctx, voxelizing *job)
+static dmm_status lay_around_points(dmm_context *ctx, voxelizing *job)
 {
     const dmm_bounds bounds = dmm_bounds_of(job->cloud->points, job->cloud->count);
     dmm_voxelize_options surface = job->options;
     surface.fill = surface.fill == DMM_FILL_SOLID ? DMM_FILL_SURFACE : surface.fill;
-    /* One far stray can make these bounds too large, which matters only if it is kept. */
-    const bool fits = dmm_lattice_around(ctx, &bounds, &surface, false, &job->lattice) == DMM_OK;
-    DMM_TRY(dmm_survey_make(ctx, job->cloud, fits ? samples_wanted(job) : DMM_SURVEY_SAMPLES, 0,
-                            &job->survey));
-    if (job->options.fill == DMM_FILL_SOLID && !isnan(job->survey.volume.volume)) {
-        return fill_solid(ctx, job);
-    }
-    DMM_TRY(dmm_lattice_around(ctx, &bounds, &surface, false, &job->lattice));
-    if (job->options.fill == DMM_FILL_SOLID) {
-        dmm_note(ctx, "only the surface was filled: %s", job->survey.volume.reason);
-    }
-    return fill_surface(ctx, job);
+    return dmm_lattice_around(ctx, &bounds, &surface, false, &job->lattice);
 }
 
-/* Gives each point its own voxel, turned as the up axis asks. */
-static dmm_status copy_list(dmm_context *ctx, voxelizing *job, const dmm_voxel_list *list,
-                            dmm_scene *scene)
+static dmm_status survey_scan(dmm_context *ctx, voxelizing *job)
 {
-    const uint32_t *size = dmm_grid_size(list->grid);
-    const bool y_up = job->options.up == DMM_UP_Y;
-    const uint32_t turned[3] = {size[0], size[y_up ? 2 : 1], size[y_up ? 1 : 2]};
-    DMM_TRY(dmm_marks_init(ctx, &job->marks, turned));
-    for (size_t i = 0; i < job->cloud->count; i++) {
-        const dmm_voxel at = dmm_voxel_list_place(list, job->cloud->points[i]);
-        const uint32_t voxel[3] = {at.x, y_up ? size[2] - 1 - at.z : at.y, y_up ? at.y : at.z};
-        DMM_TRY(dmm_marks_add_color(ctx, &job->marks, voxel, value_of_point(job, i), 0));
-    }
-    DMM_TRY(dmm_fill_marked(ctx, &job->marks, &job->grid));
-    const dmm_vec corner = dmm_vec_step(list->first, list->step, -0.5);
-    const dmm_vec step = list->step;
-    const dmm_placement upright = {{corner.x, corner.y, corner.z},
-                                   {{step.x, 0, 0}, {0, step.y, 0}, {0, 0, step.z}}};
-    const dmm_placement lying = {{corner.x, corner.y, corner.z + size[2] * step.z},
-                                 {{step.x, 0, 0}, {0, 0, -step.z}, {0, step.y, 0}}};
-    dmm_model *model = NULL;
-    DMM_TRY(dmm_scene_add_grid(ctx, scene, dmm_grid_share(job->grid), &model));
-    dmm_model_set_placement(model, y_up ? &lying : &upright);
-    dmm_note(ctx, "the points fill a lattice, so each became one voxel%s",
-             job->options.resolution || job->options.voxel_size > 0
-                 ? "; dmm resample changes their size"
-                 : "");
-    return DMM_OK;
+    /* One far stray can make the lattice too large, which matters only if it is kept. */
+    const bool fits = lay_around_points(ctx, job) == DMM_OK;
+    return dmm_survey_make(ctx, job->cloud, fits ? samples_wanted(job) : DMM_SURVEY_SAMPLES, 0,
+                           &job->survey);
 }
 
-static dmm_status voxelize(dmm_context *ctx, voxelizing *job, dmm_scene *scene)
+static dmm_status fill_scan(dmm_context *ctx, voxelizing *job, dmm_scene *scene)
 {
     const dmm_cloud *cloud = job->cloud;
     if (cloud->colors) {
         DMM_TRY(dmm_palette_choose(ctx, cloud->colors, cloud->count, scene, &job->tint.palette));
     }
-    dmm_voxel_list list;
-    DMM_TRY(dmm_voxel_list_find(ctx, cloud, &list));
-    if (list.grid) {
-        job->shape = list.grid;
-        DMM_TRY(copy_list(ctx, job, &list, scene));
+    if (job->options.fill == DMM_FILL_SOLID && !isnan(job->survey.volume.volume)) {
+        DMM_TRY(fill_solid(ctx, job));
     } else {
-        DMM_TRY(voxelize_scan(ctx, job));
-        DMM_TRY(dmm_lattice_add_model(ctx, &job->lattice, dmm_grid_share(job->grid), NULL, scene));
+        DMM_TRY(lay_around_points(ctx, job));
+        if (job->options.fill == DMM_FILL_SOLID) {
+            dmm_note(ctx, "only the surface was filled: %s", job->survey.volume.reason);
+        }
+        DMM_TRY(fill_surface(ctx, job));
     }
+    DMM_TRY(dmm_lattice_add_model(ctx, &job->lattice, dmm_grid_share(job->grid), NULL, scene));
     if (job->tint.palette) {
         dmm_scene_set_palette(scene, dmm_palette_colors(job->tint.palette));
     }
     return DMM_OK;
+}
+
+/* Points a voxel apart are taken for voxels too, unless they enclose a solid that is wanted. */
+static dmm_status voxelize(dmm_context *ctx, voxelizing *job, dmm_scene *scene)
+{
+    const dmm_voxel_list *list = &job->list;
+    DMM_TRY(dmm_voxel_list_find(ctx, job->cloud, &job->list));
+    const bool a_voxel_apart = list->grid && dmm_voxel_list_has_step(list, job->options.voxel_size);
+    if (!list->certain && !(a_voxel_apart && job->options.fill == DMM_FILL_SURFACE)) {
+        DMM_TRY(survey_scan(ctx, job));
+        if (!a_voxel_apart || !isnan(job->survey.volume.volume)) {
+            return fill_scan(ctx, job, scene);
+        }
+    }
+    return dmm_voxel_list_to_scene(ctx, list, job->cloud, &job->options, scene);
 }
 
 dmm_status dmm_cloud_voxelize(dmm_context *ctx, const dmm_cloud *cloud,
@@ -199,6 +183,7 @@ dmm_status dmm_cloud_voxelize(dmm_context *ctx, const dmm_cloud *cloud,
     dmm_struct_import(&job.options, sizeof job.options, options);
     DMM_TRY(dmm_cloud_check(ctx, cloud));
     const dmm_status status = voxelize(ctx, &job, scene);
+    dmm_grid_free(job.list.grid);
     dmm_survey_release(&job.survey);
     dmm_mesh_free(job.mesh);
     dmm_skin_release(&job.skin);
