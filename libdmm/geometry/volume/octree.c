@@ -32,6 +32,7 @@ typedef struct cell {
 typedef struct octree {
     const dmm_skin *skin;
     const dmm_rings *rings;
+    dmm_inside_rule rule;
     lattice_lines corners; /* point p is the corner 2p; only the smallest cells have odd ones */
     lattice_lines centers; /* point p is the centre of the smallest cell p */
     uint32_t side;
@@ -104,8 +105,21 @@ static inline size_t hits_passed(hits line, uint32_t coordinate)
     return low;
 }
 
-static bool is_inside(const lattice_lines *lines, const uint32_t point[3])
+static bool is_wound_around(const lattice_lines *lines, const uint32_t point[3])
 {
+    const hits line = line_through(lines, point, 0);
+    int64_t winding = 0;
+    for (size_t i = hits_passed(line, point[0]); i-- > 0;) {
+        winding += line.begin[i].entering ? 1 : -1;
+    }
+    return winding != 0;
+}
+
+static bool is_inside(const octree *tree, const lattice_lines *lines, const uint32_t point[3])
+{
+    if (tree->rule == DMM_INSIDE_WINDING) {
+        return is_wound_around(lines, point);
+    }
     size_t votes = 0;
     for (int axis = 0; axis < 3 && votes < VOTES_NEEDED; axis++) {
         const hits line = line_through(lines, point, axis);
@@ -129,7 +143,7 @@ static int corners_inside(const octree *tree, cell of)
     for (unsigned corner = 0; corner < 8; corner++) {
         uint32_t point[3];
         corner_of(of, corner, point);
-        count += is_inside(&tree->corners, point);
+        count += is_inside(tree, &tree->corners, point);
     }
     return count;
 }
@@ -200,7 +214,7 @@ static dmm_status measure_cell(dmm_context *ctx, descent *work, cell here, size_
 {
     const octree *tree = work->tree;
     if (here.side == 1) {
-        work->filled += is_inside(&tree->centers, here.low);
+        work->filled += is_inside(tree, &tree->centers, here.low);
         return DMM_OK;
     }
     DMM_TRY(DMM_RESERVE(ctx, work->stack, work->stack_capacity, 2 * end - start));
@@ -274,10 +288,11 @@ double dmm_octree_root(const dmm_bounds *bounds)
 }
 
 dmm_status dmm_octree_volume(dmm_context *ctx, dmm_skin *skin, const dmm_rings *rings,
-                             const dmm_bounds *bounds, double voxel_size, double *volume)
+                             const dmm_bounds *bounds, double voxel_size, dmm_inside_rule rule,
+                             double *volume)
 {
     const double root = dmm_octree_root(bounds);
-    octree tree = {.skin = skin, .rings = rings, .side = 2};
+    octree tree = {.skin = skin, .rings = rings, .rule = rule, .side = 2};
     while (root / tree.side > voxel_size) {
         if (tree.side == 1U << MAX_DEPTH) {
             return DMM_FAIL(ctx, DMM_ERROR_LIMIT,

@@ -54,28 +54,55 @@ static double choose_voxel_size(const measuring *job)
     return job->options.method == DMM_VOLUME_AUTO ? DMM_MAX(usual, affordable) : usual;
 }
 
-static dmm_status count_voxels(dmm_context *ctx, const measuring *job, dmm_volume *result)
+static dmm_status count_voxels(dmm_context *ctx, const measuring *job, dmm_skin *skin,
+                               dmm_inside_rule rule, dmm_volume *result)
 {
     const bool octree = job->options.method == DMM_VOLUME_OCTREE;
-    const dmm_quorum quorum =
-        job->options.method == DMM_VOLUME_AUTO ? DMM_QUORUM_BETWEEN : DMM_QUORUM_ANY;
     const double voxel_size = fmax(choose_voxel_size(job), DMM_SMALLEST_SIDE);
-    dmm_skin skin;
     dmm_rings rings = {0};
-    dmm_status status = dmm_mended_ballot(ctx, &job->mended, job->mesh, &skin);
-    if (status == DMM_OK) {
-        status = dmm_rings_find(ctx, job->mesh, &skin, &rings);
-    }
+    dmm_status status = dmm_rings_find(ctx, job->mesh, skin, &rings);
     if (status == DMM_OK) {
         result->method = octree ? "octree" : "vote";
-        result->error_bound = dmm_voxel_error_bound(dmm_skin_area(&skin), rings.length, voxel_size);
+        result->error_bound = dmm_voxel_error_bound(dmm_skin_area(skin), rings.length, voxel_size);
         double *volume = &result->volume;
-        status = octree ? dmm_octree_volume(ctx, &skin, &rings, &job->bounds, voxel_size, volume)
-                        : dmm_vote_volume(ctx, &skin, &job->bounds, voxel_size, quorum, volume);
+        status = octree
+                     ? dmm_octree_volume(ctx, skin, &rings, &job->bounds, voxel_size, rule, volume)
+                     : dmm_vote_volume(ctx, skin, &job->bounds, voxel_size, rule, volume);
     }
     free(rings.segments);
+    return status;
+}
+
+static dmm_status count_votes(dmm_context *ctx, const measuring *job, dmm_inside_rule rule,
+                              dmm_volume *result)
+{
+    dmm_skin skin;
+    dmm_status status = dmm_mended_ballot(ctx, &job->mended, job->mesh, &skin);
+    if (status == DMM_OK) {
+        status = count_voxels(ctx, job, &skin, rule, result);
+    }
     dmm_skin_release(&skin);
     return status;
+}
+
+/* The methods vote and octree, which leave holes open. */
+static dmm_status measure_in_voxels(dmm_context *ctx, measuring *job)
+{
+    dmm_mended *mended = &job->mended;
+    dmm_volume *result = &job->result;
+    double excess = 0;
+    DMM_TRY(dmm_shells_excess(ctx, &mended->skin, mended->volume, &excess));
+    result->overlap = fabs(excess);
+    if (excess != 0 && result->closed && !dmm_mended_is_scattered(mended)) {
+        return count_voxels(ctx, job, &mended->skin, DMM_INSIDE_WINDING, result);
+    }
+    DMM_TRY(count_votes(ctx, job, DMM_INSIDE_THREE_RAYS, result));
+    if (result->overlap > DMM_SLIGHT_OVERLAP * fabs(mended->volume)) {
+        result->reason = "parts of an open mesh overlap, and the rays miss what they share; "
+                         "--method auto gives their union";
+        result->error_bound = result->overlap > result->error_bound ? NAN : result->error_bound;
+    }
+    return DMM_OK;
 }
 
 /* Where parts overlap, the integral counts their common volume twice. */
@@ -121,7 +148,7 @@ static dmm_status measure_auto(dmm_context *ctx, measuring *job)
         result->reason = "the walls are missing, so this is the space between floor and roof";
     } else if (dmm_mended_is_scattered(mended)) {
         dmm_volume voted = *result;
-        DMM_TRY(count_voxels(ctx, job, &voted));
+        DMM_TRY(count_votes(ctx, job, DMM_INSIDE_OPPOSED_RAYS, &voted));
         if (dmm_estimate_prevails(voted.volume, result->volume)) {
             *result = voted;
             result->error_bound = NAN;
@@ -142,7 +169,7 @@ static dmm_status measure(dmm_context *ctx, measuring *job)
     DMM_TRY(dmm_mend(ctx, job->mesh, &job->mended));
     report_defects(job);
     if (method == DMM_VOLUME_VOTE || method == DMM_VOLUME_OCTREE) {
-        DMM_TRY(count_voxels(ctx, job, result));
+        DMM_TRY(measure_in_voxels(ctx, job));
         if (result->volume == 0) {
             give_up(result, "no voxel's centre is inside; the surface encloses nothing, or needs "
                             "a smaller --voxel-size");

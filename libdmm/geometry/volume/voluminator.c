@@ -5,6 +5,13 @@
 #include "libdmm/geometry/scan.h"
 #include "libdmm/geometry/voxelizer/inside.h"
 
+/* The caps that close cracks belong to no polygon. */
+static uint32_t polygon_of(const dmm_mesh *mesh, const dmm_skin *skin, uint32_t side)
+{
+    const uint32_t source = skin->faces[side / 3].source;
+    return source == DMM_NONE ? DMM_NONE : mesh->polygons[source];
+}
+
 static void list_rings(const dmm_mesh *mesh, const dmm_skin *skin, const dmm_edges *edges,
                        dmm_rings *rings)
 {
@@ -12,10 +19,9 @@ static void list_rings(const dmm_mesh *mesh, const dmm_skin *skin, const dmm_edg
         const uint32_t end = edges->first[edge + 1];
         for (uint32_t i = edges->first[edge]; i < end; i++) {
             const uint32_t side = edges->sides[i];
-            const uint32_t polygon = mesh->polygons[skin->faces[side / 3].source];
             /* Two triangles of one polygon meet along a diagonal. */
             if (i + 1 < end &&
-                mesh->polygons[skin->faces[edges->sides[i + 1] / 3].source] == polygon) {
+                polygon_of(mesh, skin, edges->sides[i + 1]) == polygon_of(mesh, skin, side)) {
                 i++;
                 continue;
             }
@@ -43,14 +49,17 @@ dmm_status dmm_rings_find(dmm_context *ctx, const dmm_mesh *mesh, const dmm_skin
 }
 
 dmm_status dmm_vote_volume(dmm_context *ctx, dmm_skin *skin, const dmm_bounds *bounds,
-                           double voxel_size, dmm_quorum quorum, double *volume)
+                           double voxel_size, dmm_inside_rule rule, double *volume)
 {
     const dmm_voxelize_options options = {.voxel_size = voxel_size};
     dmm_lattice lattice;
     DMM_TRY(dmm_lattice_around(ctx, bounds, &options, false, &lattice));
     dmm_skin_to_grid(skin, &lattice);
     dmm_grid *grid = NULL;
-    DMM_TRY(dmm_inside_by_vote(ctx, skin, lattice.size, quorum, &grid));
+    const dmm_quorum quorum = rule == DMM_INSIDE_OPPOSED_RAYS ? DMM_QUORUM_BETWEEN : DMM_QUORUM_ANY;
+    DMM_TRY(rule == DMM_INSIDE_WINDING
+                ? dmm_inside_by_winding(ctx, skin, lattice.size, &grid)
+                : dmm_inside_by_vote(ctx, skin, lattice.size, quorum, &grid));
     *volume = (double)dmm_grid_count(grid) * voxel_size * voxel_size * voxel_size;
     dmm_grid_free(grid);
     return DMM_OK;

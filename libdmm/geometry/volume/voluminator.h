@@ -1,5 +1,5 @@
 /* Sindram, Machl, Steuer, Pueltz and Kolbe, "Voluminator 2.0": volumes of broken buildings from
- * voxels. Each function takes the mesh's unmended skin, and may move its vertices. */
+ * voxels. Each function takes a skin of the mesh, and may move its vertices. */
 #ifndef DMM_GEOMETRY_VOLUME_VOLUMINATOR_H
 #define DMM_GEOMETRY_VOLUME_VOLUMINATOR_H
 
@@ -27,13 +27,21 @@ static inline double dmm_voxel_error_bound(double area, double ring_length, doub
     return area * voxel_size / 2 + ring_length / 2 * voxel_size * voxel_size;
 }
 
+/* How a point is found inside. Parity takes the common part of two shells for outside. */
+typedef enum dmm_inside_rule {
+    DMM_INSIDE_THREE_RAYS,   /* the paper's vote */
+    DMM_INSIDE_OPPOSED_RAYS, /* two of the three must be opposite; not for the octree */
+    DMM_INSIDE_WINDING       /* for closed, oriented shells */
+} dmm_inside_rule;
+
 /* The regular grid. bounds are the mesh's. */
 dmm_status dmm_vote_volume(dmm_context *ctx, dmm_skin *skin, const dmm_bounds *bounds,
-                           double voxel_size, dmm_quorum quorum, double *volume);
+                           double voxel_size, dmm_inside_rule rule, double *volume);
 
 /* Algorithm 1. Its smallest cells are more than half of voxel_size, and no more than all of it. */
 dmm_status dmm_octree_volume(dmm_context *ctx, dmm_skin *skin, const dmm_rings *rings,
-                             const dmm_bounds *bounds, double voxel_size, double *volume);
+                             const dmm_bounds *bounds, double voxel_size, dmm_inside_rule rule,
+                             double *volume);
 /* The side of the cube that the octree starts from. */
 double dmm_octree_root(const dmm_bounds *bounds);
 
