@@ -7,6 +7,7 @@
 typedef struct request {
     dmm_resample_options options;
     bool soft;
+    bool repair_given;
     dmm_resample_figures *figures;
     size_t figure_count;
 } request;
@@ -67,13 +68,48 @@ static void print_figures(const session *s, const request *asked,
     row_end(s->results);
 }
 
+static bool output_keeps_parts(const session *s)
+{
+    const char *name = s->options.to ? s->options.to : dmm_format_of_name(s->output, NULL);
+    dmm_format_info format = {.struct_size = sizeof format};
+    return name != NULL && dmm_format_named(name, &format) &&
+           (strcmp(format.name, "dmm") == 0 || strcmp(format.name, "vox") == 0);
+}
+
+/* Parts that are joined first give exactly the size asked for. Leaves *flat NULL for a lone
+ * model, and for the layers of one box. */
+static dmm_status join_parts(const session *s, const dmm_scene *scene, dmm_scene **flat)
+{
+    dmm_instance *instances = NULL;
+    size_t count = 0;
+    const dmm_status status = dmm_scene_instances(s->ctx, scene, &instances, &count);
+    bool apart = false;
+    for (size_t i = 1; status == DMM_OK && i < count; i++) {
+        apart |= memcmp(instances[i].min, instances[0].min, sizeof instances->min) != 0;
+    }
+    dmm_free(instances);
+    return apart ? dmm_scene_flatten(s->ctx, scene, flat) : status;
+}
+
 static dmm_status resample_and_save(const session *s, dmm_scene *scene, const request *asked)
 {
     if (asked->soft) {
         return dmm_save_covers(s->ctx, s->output, &s->options, scene, &asked->options);
     }
-    const dmm_status status = dmm_scene_resample(s->ctx, scene, &asked->options);
-    return status == DMM_OK ? dmm_save_scene(s->ctx, s->output, &s->options, scene) : status;
+    dmm_scene *flat = NULL;
+    dmm_status status = DMM_OK;
+    if (asked->options.size[0] > 0 && dmm_scene_model_count(scene) > 0 && !output_keeps_parts(s)) {
+        status = join_parts(s, scene, &flat);
+        scene = flat != NULL ? flat : scene;
+    }
+    if (status == DMM_OK) {
+        status = dmm_scene_resample(s->ctx, scene, &asked->options);
+    }
+    if (status == DMM_OK) {
+        status = dmm_save_scene(s->ctx, s->output, &s->options, scene);
+    }
+    dmm_scene_free(flat);
+    return status;
 }
 
 static dmm_status resample_scene(session *s, dmm_scene *scene, void *user)
@@ -90,6 +126,9 @@ static dmm_status resample_scene(session *s, dmm_scene *scene, void *user)
     }
     if (status == DMM_OK && by_volume == 0 && asked->options.threshold > 0) {
         print_note(s->files[0], "--threshold has no effect on reliefs; it needs --method volume");
+    }
+    if (status == DMM_OK && by_volume == asked->figure_count && asked->repair_given) {
+        print_note(s->files[0], "--repair has no effect on voxels; it needs --method relief");
     }
     free(asked->figures);
     return status;
@@ -121,7 +160,9 @@ static int run(session *s)
          .target = &chosen->threshold},
         {"soft", .help = "write the covers themselves, as a float .npy", .target = &asked.soft},
         {"repair", "shrink|grow|none", "relief: what follows (default shrink)", parse_choice,
-         .target = &chosen->repair},
+         .target = &chosen->repair, .given = &asked.repair_given},
+        {"keep", "all|shape|reliefs", "what to take of the input (default all)", parse_choice,
+         .target = &s->options.keep},
         {0}};
     parse_arguments(s, options, 1, 1);
     if ((chosen->size[0] > 0) == (chosen->scale[0] > 0)) {

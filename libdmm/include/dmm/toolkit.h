@@ -84,7 +84,7 @@ typedef void dmm_resampled_fn(void *user, const dmm_resample_figures *figures);
 /* Set either size or scale. */
 typedef struct dmm_resample_options {
     size_t struct_size;
-    uint32_t size[3]; /* of each model where all have one size, else of the whole scene */
+    uint32_t size[3]; /* of each model; of the whole where a scene graph has several parts */
     double scale[3];  /* along the scene's axes */
     dmm_resampling method;
     double threshold;              /* volume: the cover that fills a voxel; default 1/2 */

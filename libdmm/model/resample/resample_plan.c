@@ -3,6 +3,7 @@
 #include "libdmm/base/memory.h"
 #include "libdmm/model/grid.h"
 #include "libdmm/model/layout/graph.h"
+#include "libdmm/model/reliefs.h"
 
 #include <math.h>
 
@@ -63,13 +64,25 @@ static void size_alone(const uint32_t old_size[3], const dmm_resample_options *o
     }
 }
 
+/* Runs hold a vast model in little memory, and making or writing it would still take hours. So a
+ * model that grows is weighed by its reliefs, which follow its surface. */
+static dmm_status check_new_size(dmm_context *ctx, const uint32_t old_size[3],
+                                 const uint32_t size[3])
+{
+    DMM_TRY(dmm_check_size(ctx, size));
+    const uint64_t needed = dmm_reliefs_memory(size);
+    return needed > dmm_reliefs_memory(old_size)
+               ? dmm_require_memory(ctx, needed, "a model of the new size")
+               : DMM_OK;
+}
+
 dmm_status dmm_resampled_size(dmm_context *ctx, const uint32_t old_size[3],
                               const dmm_resample_options *options, uint32_t size[3])
 {
     dmm_resample_options whole;
     DMM_TRY(dmm_resample_options_import(ctx, options, &whole));
     size_alone(old_size, &whole, size);
-    return dmm_check_size(ctx, size);
+    return check_new_size(ctx, old_size, size);
 }
 
 /* Where the model's side that lies along the scene's axis is kept. */
@@ -178,7 +191,8 @@ static dmm_status choose_sizes(dmm_context *ctx, const planner *job,
                                const dmm_resample_options *options)
 {
     dmm_resample_plan *plan = job->plan;
-    if (has_size(options) && (job->instance_count == 0 || models_match(job))) {
+    if (has_size(options) &&
+        (job->instance_count == 0 || (job->instance_count == 1 && models_match(job)))) {
         const dmm_instance upright = {.orientation = {.from = {0, 1, 2}}};
         const dmm_instance *first = job->instance_count > 0 ? job->instances : &upright;
         for (size_t i = 0; i < 3 * job->model_count; i++) {
@@ -196,7 +210,7 @@ static dmm_status choose_sizes(dmm_context *ctx, const planner *job,
                                 : options->scale[axis];
     }
     if (has_size(options)) {
-        dmm_note(ctx, "the models differ in size, so the new size is that of the whole scene");
+        dmm_note(ctx, "the scene has several parts, so the new size is that of the whole scene");
     }
     scale_models(job);
     return close_seams(ctx, job);
@@ -232,7 +246,7 @@ dmm_status dmm_resample_plan_make(dmm_context *ctx, const dmm_scene *scene,
         status = choose_sizes(ctx, &job, options);
     }
     for (size_t i = 0; status == DMM_OK && i < job.model_count; i++) {
-        status = dmm_check_size(ctx, &plan->new_sizes[3 * i]);
+        status = check_new_size(ctx, &plan->old_sizes[3 * i], &plan->new_sizes[3 * i]);
     }
     if (status == DMM_OK) {
         note_turned_copies(ctx, &job);
