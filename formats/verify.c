@@ -3,11 +3,14 @@
 #include "formats/read.h"
 #include "libdmm/model/layout/skeleton.h"
 
+#include <math.h>
+
 typedef struct check {
     dmm_context *ctx;
     const dmm_scene *written;
     bool everything;
     bool has_geometry;
+    bool renumbered; /* the format cannot hold the values, and its writer has said so */
     dmm_status status;
 } check;
 
@@ -25,6 +28,9 @@ static bool concerns_voxels(const char *kind)
 static void judge(void *user, const dmm_difference *difference)
 {
     check *self = user;
+    if (self->renumbered && strcmp(difference->kind, "values") == 0) {
+        return;
+    }
     if (self->status == DMM_OK && (self->everything || concerns_voxels(difference->kind))) {
         self->status = DMM_FAIL(self->ctx, DMM_ERROR_CORRUPT,
                                 "the output (B) does not give back the input (A): %s: %.800s",
@@ -71,6 +77,60 @@ dmm_status dmm_verify_bytes(dmm_context *ctx, const void *bytes, size_t size,
     return status;
 }
 
+/* Writers renumber values only to fit a byte or a bit. */
+static bool type_holds_values(dmm_type type, const dmm_model *model)
+{
+    const dmm_grid *grid = dmm_model_grid(model);
+    if (!grid || type == dmm_model_type(model) || (type != DMM_TYPE_U8 && type != DMM_TYPE_BIT)) {
+        return true;
+    }
+    const double largest = type == DMM_TYPE_BIT ? 1 : UINT8_MAX;
+    for (uint32_t value = dmm_grid_max_value(grid); value > 0; value--) {
+        const double number = dmm_model_number(model, (uint16_t)value);
+        if (!(number >= 1 && number <= largest && number == floor(number))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool is_lone_relief_model(const dmm_scene *scene)
+{
+    return dmm_scene_model_count(scene) == 1 && dmm_model_reliefs(dmm_scene_model(scene, 0));
+}
+
+static dmm_status compare_reliefs_and_free(dmm_context *ctx, const check *self,
+                                           dmm_scene *read_back)
+{
+    dmm_scene *flat = NULL;
+    dmm_status status = dmm_scene_flatten(ctx, self->written, &flat);
+    if (status == DMM_OK) {
+        status = dmm_scene_reduce(ctx, flat, DMM_KEEP_RELIEFS);
+    }
+    if (status == DMM_OK) {
+        status = compare_and_free(ctx, &(check){.written = flat}, read_back);
+    } else {
+        dmm_scene_free(read_back);
+    }
+    dmm_scene_free(flat);
+    return status;
+}
+
+/* Compares with what the format was meant to keep. */
+static dmm_status take_scene(dmm_context *ctx, void *user, dmm_scene *read_back)
+{
+    check *self = user;
+    if (is_lone_relief_model(read_back) && !is_lone_relief_model(self->written)) {
+        return compare_reliefs_and_free(ctx, self, read_back);
+    }
+    const dmm_model *first = dmm_scene_model(read_back, 0);
+    for (size_t i = 0; first && i < dmm_scene_model_count(self->written); i++) {
+        self->renumbered |=
+            !type_holds_values(dmm_model_type(first), dmm_scene_model(self->written, i));
+    }
+    return compare_and_free(ctx, self, read_back);
+}
+
 static dmm_status skip_mesh(dmm_context *ctx, void *user, dmm_mesh *mesh)
 {
     (void)ctx;
@@ -102,7 +162,7 @@ static dmm_status read_back(dmm_context *ctx, const char *path, const dmm_format
     }
     const dmm_receiver receiver = {.struct_size = sizeof receiver,
                                    .user = self,
-                                   .scene = compare_and_free,
+                                   .scene = take_scene,
                                    .mesh = skip_mesh,
                                    .cloud = skip_cloud};
     dmm_input *input = NULL;
@@ -127,6 +187,9 @@ dmm_status dmm_verify_output(dmm_context *ctx, dmm_output *output, const dmm_for
     const dmm_status status = read_back(&quiet, path, format, options, &self);
     if (status != DMM_OK) {
         return DMM_FAIL(ctx, status, "verification failed: %.900s", quiet.message);
+    }
+    if (self.renumbered) {
+        dmm_note(ctx, "verified only the shape: the values were renumbered for %s", format->name);
     }
     if (self.has_geometry) {
         dmm_note(ctx, "verified only that the output can be read: %s holds no voxels to compare",

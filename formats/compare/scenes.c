@@ -33,13 +33,20 @@ static double largest_part(const double vector[3])
     return fmax(fabs(vector[0]), fmax(fabs(vector[1]), fabs(vector[2])));
 }
 
+/* A file may hold numbers that are not finite. Each of those is near only itself. */
+static bool is_near(double a, double b, double allowed)
+{
+    return a == b || (isnan(a) && isnan(b)) || (isfinite(a - b) && fabs(a - b) <= allowed);
+}
+
 /* Returns whether they differ. */
 static bool compare_vectors(const dmm_comparison *self, const char *what, const double a[3],
                             const double b[3], double scale)
 {
-    const double gap[3] = {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
-    const double allowed = PLACEMENT_TOLERANCE * fmax(scale, largest_part(a));
-    if (largest_part(gap) == 0 || (!self->same_format && largest_part(gap) <= allowed)) {
+    const double allowed =
+        self->same_format ? 0 : PLACEMENT_TOLERANCE * fmax(scale, largest_part(a));
+    if (is_near(a[0], b[0], allowed) && is_near(a[1], b[1], allowed) &&
+        is_near(a[2], b[2], allowed)) {
         return false;
     }
     dmm_differ(self, (dmm_difference){.kind = "placement", .count = 1},
@@ -51,7 +58,7 @@ static bool compare_vectors(const dmm_comparison *self, const char *what, const 
 
 static bool is_unit_placement(const dmm_placement *place)
 {
-    bool unit = largest_part(place->origin) == 0;
+    bool unit = place->origin[0] == 0 && place->origin[1] == 0 && place->origin[2] == 0;
     for (size_t i = 0; i < 9; i++) {
         unit &= place->axes[i / 3][i % 3] == (i / 3 == i % 3);
     }
@@ -193,6 +200,9 @@ static bool are_arranged_differently(const dmm_scene *a, const dmm_scene *b)
 dmm_status dmm_compare_scenes(dmm_context *ctx, const dmm_scene *a, const dmm_scene *b,
                               bool same_format, dmm_difference_fn *report, void *user)
 {
+    /* A .dmm file is of the kind that it was made from. */
+    same_format &=
+        dmm_has_vox_chunks(a) == dmm_has_vox_chunks(b) || !are_arranged_differently(a, b);
     dmm_comparison self = {same_format, report, user, DMM_WHOLE_SCENE};
     DMM_TRY(dmm_compare_chunks(ctx, &self, a, b));
     const dmm_scene *scenes[2] = {a, b};

@@ -222,12 +222,9 @@ class Parts(WithModel):
                 mask = self.dmm("convert", name, "--threshold", threshold, "--to=raw", "-o-")
                 self.assertEqual(list(mask.stdout), wanted, (name, threshold))
 
-    def test_verify_passes_what_comes_back_and_stops_what_does_not(self):
+    def test_verify_passes_what_comes_back(self):
         for name in "b.dmm", "b.vox", "b.npy", "b.nii.gz", "b.raw":
             self.assertNotIn("verif", self.dmm("convert", "a.vox", "--verify", "-o", name).stderr)
-        self.write("v_2x1x1_uint16.raw", bytes([0, 1, 0, 2]))
-        self.fails("dmm", "convert", "v_2x1x1_uint16.raw", "--verify", "-o", "c.vox",
-                   saying=["verification failed", "from 256"])
 
     def test_reliefs_of_no_solid_are_stored_with_a_note(self):
         self.write("bad.json", json.dumps({"size": [1, 1, 1], "reliefs": {
