@@ -10,6 +10,7 @@ pkginclude_HEADERS += formats/include/dmm/findings.h formats/include/dmm/patches
 noinst_LTLIBRARIES += libformats.la
 libformats_la_SOURCES = \
 	formats/rows.inc \
+	formats/adapt.c formats/adapt.h \
 	formats/buildings.c formats/buildings.h \
 	formats/format.h \
 	formats/load.c \

@@ -1,4 +1,5 @@
 /* Any file as a scene: geometry goes through the voxelizer. */
+#include "formats/adapt.h"
 #include "formats/buildings.h"
 #include "formats/read.h"
 #include "formats/select.h"
@@ -58,7 +59,8 @@ static dmm_status take_cloud(dmm_context *ctx, void *user, dmm_cloud *cloud)
     return status;
 }
 
-static dmm_status finish(dmm_context *ctx, loader *self, const dmm_file_options *options)
+static dmm_status finish(dmm_context *ctx, loader *self, const dmm_format *to,
+                         const dmm_file_options *options)
 {
     if (!self->scene) {
         return DMM_FAIL(ctx, DMM_ERROR_GEOMETRY, "the file holds no model");
@@ -67,11 +69,16 @@ static dmm_status finish(dmm_context *ctx, loader *self, const dmm_file_options 
         DMM_TRY(dmm_voxelize_buildings(ctx, self->buildings, self->building_count, &self->voxelize,
                                        self->scene));
     }
-    return self->voxelized ? dmm_select(ctx, options, &self->scene) : DMM_OK;
+    if (self->voxelized) {
+        return dmm_select(ctx, options, &self->scene);
+    }
+    return to ? dmm_adapt_voxels(ctx, options, to, &self->scene) : DMM_OK;
 }
 
-dmm_status dmm_load_input(dmm_context *ctx, dmm_input *input, const dmm_format *format,
-                          const dmm_file_options *options, dmm_scene **scene, dmm_file_info *info)
+/* `to` is NULL outside a conversion. */
+static dmm_status load(dmm_context *ctx, dmm_input *input, const dmm_format *format,
+                       const dmm_format *to, const dmm_file_options *options, dmm_scene **scene,
+                       dmm_file_info *info)
 {
     *scene = NULL;
     if (!format) {
@@ -90,7 +97,7 @@ dmm_status dmm_load_input(dmm_context *ctx, dmm_input *input, const dmm_format *
                                    .info = info};
     dmm_status status = dmm_read_input(ctx, input, format, options, &receiver);
     if (status == DMM_OK) {
-        status = finish(ctx, &self, options);
+        status = finish(ctx, &self, to, options);
     }
     for (size_t i = 0; i < self.building_count; i++) {
         dmm_mesh_free(self.buildings[i]);
@@ -102,6 +109,19 @@ dmm_status dmm_load_input(dmm_context *ctx, dmm_input *input, const dmm_format *
         dmm_scene_free(self.scene);
     }
     return status;
+}
+
+dmm_status dmm_load_input(dmm_context *ctx, dmm_input *input, const dmm_format *format,
+                          const dmm_file_options *options, dmm_scene **scene, dmm_file_info *info)
+{
+    return load(ctx, input, format, NULL, options, scene, info);
+}
+
+dmm_status dmm_load_to_convert(dmm_context *ctx, dmm_input *input, const dmm_format *format,
+                               const dmm_format *to, const dmm_file_options *options,
+                               dmm_scene **scene)
+{
+    return load(ctx, input, format, to, options, scene, NULL);
 }
 
 dmm_status dmm_load_scene_info(dmm_context *ctx, const char *path, const dmm_file_options *options,

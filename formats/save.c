@@ -1,4 +1,5 @@
 /* Saving and converting: choose the format, open the output, write, commit. */
+#include "formats/adapt.h"
 #include "formats/read.h"
 #include "formats/select.h"
 #include "formats/stream.h"
@@ -93,13 +94,16 @@ static dmm_status convert(dmm_context *ctx, dmm_input *input, const char *path, 
     DMM_TRY(begin(ctx, path, self));
     DMM_TRY(dmm_output_spare(ctx, self->output, dmm_input_origin(input)));
     bool done = false;
-    DMM_TRY(
-        dmm_stream_convert(ctx, input, from, self->output, self->format, &self->options, &done));
+    if (!dmm_turns_voxels(&self->options)) {
+        DMM_TRY(dmm_stream_convert(ctx, input, from, self->output, self->format, &self->options,
+                                   &done));
+    }
     if (done) {
+        dmm_note_idle_options(ctx, &self->options, self->format);
         return DMM_OK;
     }
     dmm_scene *scene = NULL;
-    DMM_TRY(dmm_load_input(ctx, input, from, &self->options, &scene, NULL));
+    DMM_TRY(dmm_load_to_convert(ctx, input, from, self->format, &self->options, &scene));
     const dmm_status status = write_scene(ctx, self, scene);
     dmm_scene_free(scene);
     return status;

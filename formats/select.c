@@ -61,13 +61,18 @@ dmm_status dmm_select_one_grid(dmm_context *ctx, dmm_scene **scene)
     return dmm_is_one_grid(*scene) ? DMM_OK : flatten(ctx, scene);
 }
 
-static dmm_status extract(dmm_context *ctx, size_t model, dmm_scene **scene)
+dmm_status dmm_check_model_number(dmm_context *ctx, size_t model, size_t count)
 {
-    const size_t count = dmm_scene_model_count(*scene);
     if (model >= count) {
         return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT,
                         "there is no model %zu: the file has %zu, numbered from 0", model, count);
     }
+    return DMM_OK;
+}
+
+static dmm_status extract(dmm_context *ctx, size_t model, dmm_scene **scene)
+{
+    DMM_TRY(dmm_check_model_number(ctx, model, dmm_scene_model_count(*scene)));
     dmm_scene *part = NULL;
     DMM_TRY(dmm_scene_extract(ctx, *scene, model, &part));
     dmm_scene_free(*scene);
@@ -79,10 +84,16 @@ static dmm_status check_region(dmm_context *ctx, const dmm_box *region, const dm
 {
     const uint32_t *size = dmm_model_size(model);
     for (size_t axis = 0; axis < 3; axis++) {
-        if (region->min[axis] >= region->max[axis] || region->max[axis] > size[axis]) {
+        if (region->min[axis] >= region->max[axis]) {
             return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT,
                             "the region takes %c from %" PRIu32 " to %" PRIu32
-                            ", which is no part of the model's %" PRIu32 "x%" PRIu32 "x%" PRIu32,
+                            ", which is nothing; its second corner must lie beyond its first",
+                            (int)('x' + axis), region->min[axis], region->max[axis]);
+        }
+        if (region->max[axis] > size[axis]) {
+            return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT,
+                            "the region takes %c from %" PRIu32 " to %" PRIu32
+                            ", which reaches beyond the model's %" PRIu32 "x%" PRIu32 "x%" PRIu32,
                             (int)('x' + axis), region->min[axis], region->max[axis], size[0],
                             size[1], size[2]);
         }

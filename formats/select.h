@@ -6,6 +6,8 @@
 
 bool dmm_selects_part(const dmm_file_options *options);
 
+dmm_status dmm_check_model_number(dmm_context *ctx, size_t model, size_t count);
+
 /* Each may replace *scene. After a failure it is still the caller's to free. */
 dmm_status dmm_select(dmm_context *ctx, const dmm_file_options *options, dmm_scene **scene);
 /* Makes it one model with a grid: the visible scene, flattened. */

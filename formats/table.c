@@ -201,21 +201,48 @@ dmm_status dmm_format_for_input(dmm_context *ctx, dmm_input *input, const dmm_fi
     return DMM_OK;
 }
 
+/* For an output that no format answers to: the name given as its format, or else its path. */
+static dmm_status refuse_output(dmm_context *ctx, const char *path, const char *to)
+{
+    static const char fit[] = "patches are written by dmm fit, from the scan of a limb";
+    static const struct {
+        const char *extension;
+        const char *remedy;
+    } near_misses[] = {
+        {".iges", fit},
+        {".igs", fit},
+        {".patches", fit},
+        {".png", "dmm render draws a picture, and --to png-stack writes a folder of slices"}};
+    for (size_t i = 0; i < DMM_COUNT_OF(near_misses); i++) {
+        const char *extension = near_misses[i].extension;
+        if (to ? strcmp(to, extension + 1) == 0
+               : dmm_ends_with(path, strlen(path), extension, strlen(extension))) {
+            return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT, "a model cannot be converted to %s; %s",
+                            extension, near_misses[i].remedy);
+        }
+    }
+    if (to) {
+        return check_choice(ctx, NULL, to, FOR_WRITING);
+    }
+    const bool is_pipe = strcmp(path, "-") == 0;
+    return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT,
+                    "cannot tell the format of %.800s from its name; name one with --to%s",
+                    is_pipe ? "standard output" : path,
+                    is_pipe || strchr(path, '.') ? ""
+                                                 : ", such as png-stack for a folder of slices");
+}
+
 dmm_status dmm_format_for_output(dmm_context *ctx, const char *path,
                                  const dmm_file_options *options, const dmm_format **format)
 {
     if (options->to) {
         *format = by_name(options->to);
-        return check_choice(ctx, *format, options->to, FOR_WRITING);
+    } else {
+        *format = by_extension(path, FOR_WRITING);
+        *format = *format ? *format : by_extension(path, FOR_READING);
     }
-    *format = by_extension(path, FOR_WRITING);
-    *format = *format ? *format : by_extension(path, FOR_READING);
-    if (!*format) {
-        return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT,
-                        "cannot tell the format of %.800s from its name; name one with --to",
-                        strcmp(path, "-") == 0 ? "standard output" : path);
-    }
-    return check_choice(ctx, *format, path, FOR_WRITING);
+    return *format ? check_choice(ctx, *format, path, FOR_WRITING)
+                   : refuse_output(ctx, path, options->to);
 }
 
 static bool describe(const dmm_format *format, dmm_format_info *info)

@@ -63,6 +63,7 @@ COMMAND_TESTS = \
 	tests/commands/test_grids.py \
 	tests/commands/test_info_diff.py \
 	tests/commands/test_mesh_files.py \
+	tests/commands/test_options.py \
 	tests/commands/test_threads.py \
 	tests/commands/test_toolkit.py \
 	tests/commands/test_volume.py \

@@ -44,6 +44,19 @@ static void parse_format(const option *self, const char *text)
     reject_value(self, text, "one of the formats that dmm convert --help lists");
 }
 
+/* The formats of patches are not in the table, since only dmm fit has something to put in them. */
+static void parse_output_format(const option *self, const char *text)
+{
+    static const char *const of_patches[] = {"iges", "igs", "patches"};
+    for (size_t i = 0; i < COUNT_OF(of_patches); i++) {
+        if (strcasecmp(text, of_patches[i]) == 0) {
+            parse_text(self, of_patches[i]);
+            return;
+        }
+    }
+    parse_format(self, text);
+}
+
 /* NumPy's names are taken too. */
 static void parse_type(const option *self, const char *text)
 {
@@ -81,7 +94,7 @@ static const option output_options[] = {
     {0}};
 
 static const option saving_options[] = {
-    {"to", "FORMAT", "the output's format (default: by extension)", parse_format,
+    {"to", "FORMAT", "the output's format (default: by extension)", parse_output_format,
      &shared.options.to, NULL, 0},
     {"coding", "compact|packed", "of .dmm: smallest, or addressable in place", parse_choice,
      &shared.encode.coding, NULL, 0},

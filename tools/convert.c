@@ -101,8 +101,7 @@ static int convert_one(session *s, const conversion *job, const listed_file *inp
         output && !format.writes_folder && (ends_in_slash(output) || is_folder(output));
     if (output && !into_folder) {
         /* vox2dmm -o a.npy writes what the name says, as dmm convert does. */
-        const bool nameless = is_dash(output) || strncmp(output, "/dev/", strlen("/dev/")) == 0;
-        if (!dmm_format_of_name(output, NULL) && (job->fixed_format || nameless)) {
+        if (!dmm_format_of_name(output, NULL) && (job->fixed_format || is_nameless(output))) {
             s->options.to = format.name;
         }
         return convert_to(s, job, input->path, output);

@@ -1,11 +1,16 @@
 #include "tools/edit.h"
 
+#include "tools/walk.h"
+
 #include <string.h>
 #include <strings.h>
 
 int with_scene(session *s, scene_fn *handle, void *user)
 {
     require_output(s);
+    if (!s->options.to && is_nameless(s->output) && !dmm_format_of_name(s->output, NULL)) {
+        s->options.to = "dmm";
+    }
     if (strcmp(s->output, "-") == 0 || strcmp(s->output, "/dev/stdout") == 0) {
         rows_finish(s->results);
         s->results = rows_new(s->style, stderr);

@@ -2,6 +2,8 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
 
 static const char *const layer_names[] = {"index", "reliefs", "residual", "values", "attributes"};
 
@@ -216,6 +218,25 @@ static void print_survey(const session *s, const survey *self, const char *path)
     row_end(out);
 }
 
+static dmm_status take_as_voxels(const session *s, const char *path, survey *self)
+{
+    const dmm_status status =
+        dmm_load_scene_info(s->ctx, path, &s->options, &self->scene, &self->file);
+    return status == DMM_OK ? take_scene(s->ctx, self, self->scene) : status;
+}
+
+/* JSON has models for every kind of file. Those of geometry take a second reading, which a pipe
+ * does not allow, and a file that gives no voxels is still described. */
+static dmm_status add_models_of_geometry(const session *s, const char *path, survey *self)
+{
+    struct stat file;
+    if (strcmp(path, "-") == 0 || stat(path, &file) != 0 || !S_ISREG(file.st_mode)) {
+        return DMM_OK;
+    }
+    const dmm_status status = take_as_voxels(s, path, self);
+    return status == DMM_ERROR_MEMORY ? status : DMM_OK;
+}
+
 static dmm_status describe_file(session *s, const char *path, void *long_form)
 {
     survey self = {.long_form = *(bool *)long_form, .file.struct_size = sizeof self.file};
@@ -228,11 +249,13 @@ static dmm_status describe_file(session *s, const char *path, void *long_form)
                                    .info = &self.file};
     watch_file_without_notes(s->ctx, path);
     dmm_status status = DMM_OK;
-    if (s->voxelize.resolution > 0 || s->voxelize.voxel_size > 0) {
-        status = dmm_load_scene_info(s->ctx, path, &s->options, &self.scene, &self.file);
-        status = status == DMM_OK ? take_scene(s->ctx, &self, self.scene) : status;
+    if (s->voxelize.resolution > 0 || s->voxelize.voxel_size > 0 || s->options.region) {
+        status = take_as_voxels(s, path, &self);
     } else {
         status = dmm_read_file(s->ctx, path, &s->options, &receiver);
+    }
+    if (status == DMM_OK && s->style == ROWS_JSON && self.points > 0) {
+        status = add_models_of_geometry(s, path, &self);
     }
     if (status == DMM_OK) {
         print_survey(s, &self, path);

@@ -1,4 +1,8 @@
+#include "tools/batch.h"
 #include "tools/edit.h"
+
+#include <stdlib.h>
+#include <string.h>
 
 static dmm_status render_scene(session *s, dmm_scene *scene, void *options)
 {
@@ -25,6 +29,24 @@ static dmm_orientation pose_of(int top, int quarter_turns)
     return pose;
 }
 
+/* Beside the input, or in the folder that -o names. Free it. */
+static char *name_picture(const session *s)
+{
+    const char *output = !s->output && strcmp(s->files[0], "-") == 0 ? "-" : s->output;
+    if (output && (strcmp(output, "-") == 0 || !is_folder(output))) {
+        return must_have(strdup(output));
+    }
+    char *path = must_have(strdup(s->files[0]));
+    for (size_t end = strlen(path); end > 1 && path[end - 1] == '/'; end--) {
+        path[end - 1] = '\0';
+    }
+    const char *slash = strrchr(path, '/');
+    const listed_file input = {path, slash ? slash + 1 : path, is_folder(path)};
+    char *name = output_name(&input, output, &(dmm_format_info){.extensions = ".png"}, false);
+    free(path);
+    return name;
+}
+
 static int run(session *s)
 {
     dmm_render_options chosen = {.struct_size = sizeof chosen};
@@ -40,17 +62,22 @@ static int run(session *s)
         {"top", "x|y|z", "iso: the axis that points up (default z)", parse_choice, .target = &top},
         {0}};
     parse_arguments(s, options, 1, 1);
+    char *name = name_picture(s);
+    s->output = name;
+    refuse_input_as_output(s, name);
     require_extension(s, ".png", "a picture");
     const dmm_orientation pose = pose_of(top, quarter_turns);
     chosen.pose = &pose;
     chosen.first_model = s->options.model != NULL ? *s->options.model : 0;
-    return with_scene(s, render_scene, &chosen);
+    const int result = with_scene(s, render_scene, &chosen);
+    free(name);
+    return result;
 }
 
 const command command_render = {
     .name = "render",
     .summary = "draw a model or scene, or a sheet of its reliefs, as a PNG",
-    .operands = "IN -o OUT.png",
+    .operands = "IN [-o OUT.png]",
     .description = "Draws the visible scene, shaded, from the corner +x -y +z; or a labelled\n"
                    "sheet of each model's six reliefs. Both show violations of integrity in red.\n",
     .examples = "dmm render castle.vox -o castle.png\n"

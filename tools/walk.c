@@ -18,6 +18,11 @@ typedef struct walk {
     struct stat avoided;
 } walk;
 
+bool is_nameless(const char *path)
+{
+    return strcmp(path, "-") == 0 || strncmp(path, "/dev/", strlen("/dev/")) == 0;
+}
+
 bool is_folder(const char *path)
 {
     struct stat file;

@@ -46,7 +46,7 @@ typedef struct dmm_file_info {
     size_t struct_size;
     const char *format;
     dmm_up up;      /* the format's usual up axis */
-    uint64_t bytes; /* as stored; for a pipe, known only once the reading is over */
+    uint64_t bytes; /* as stored; for a pipe or folder, known only once the reading is over */
 } dmm_file_info;
 
 /* Takes what a file holds. The first three callbacks own their argument, whatever they return.
@@ -79,8 +79,8 @@ DMM_API const char *dmm_format_of_name(const char *path, size_t *stem_length);
  * stack of slices. NULL where there is none, or the path cannot be read. */
 DMM_API const char *dmm_format_of_content(const char *path);
 
-/* Hands over the file's content. model, region, threshold and keep apply to a scene; geometry comes
- * as it is. */
+/* Hands over the file's content. model, region, threshold and keep apply to a scene. Geometry comes
+ * as it is: model picks one of its meshes, and a region is refused. */
 DMM_API dmm_status dmm_read_file(dmm_context *ctx, const char *path,
                                  const dmm_file_options *options, const dmm_receiver *receiver);
 /* Reads any file as a scene: voxelizes geometry, then applies model, region, threshold and keep.
@@ -118,7 +118,8 @@ typedef struct dmm_difference {
 typedef void dmm_difference_fn(void *user, const dmm_difference *difference);
 
 /* Reports how two scenes differ, calling them A and B. With same_format false, a scene is flattened
- * to meet a single grid, placements may differ by rounding, and what only one side has is minor. */
+ * to meet a single grid, placements may differ by rounding, and what only one side has is minor.
+ * A VOX scene and a plain grid are always compared that way. */
 DMM_API dmm_status dmm_compare_scenes(dmm_context *ctx, const dmm_scene *a, const dmm_scene *b,
                                       bool same_format, dmm_difference_fn *report, void *user);
 

@@ -11,6 +11,7 @@
 typedef struct file_identity {
     dev_t device;
     ino_t inode;
+    uint64_t bytes;
 } file_identity;
 
 struct dmm_origin {
@@ -59,7 +60,8 @@ dmm_status dmm_origin_add(dmm_context *ctx, dmm_origin *origin, const struct sta
     pthread_mutex_lock(&origin->lock);
     const dmm_status status = DMM_RESERVE(ctx, origin->files, origin->capacity, origin->count + 1);
     if (status == DMM_OK) {
-        origin->files[origin->count++] = (file_identity){file->st_dev, file->st_ino};
+        const uint64_t bytes = S_ISREG(file->st_mode) ? (uint64_t)file->st_size : 0;
+        origin->files[origin->count++] = (file_identity){file->st_dev, file->st_ino, bytes};
     }
     pthread_mutex_unlock(&origin->lock);
     return status;
@@ -77,6 +79,34 @@ bool dmm_origin_holds(dmm_origin *origin, const struct stat *file)
     }
     pthread_mutex_unlock(&origin->lock);
     return found;
+}
+
+static int by_identity(const void *a, const void *b)
+{
+    const file_identity *first = a;
+    const file_identity *second = b;
+    if (first->device != second->device) {
+        return first->device < second->device ? -1 : 1;
+    }
+    return (first->inode > second->inode) - (first->inode < second->inode);
+}
+
+uint64_t dmm_origin_bytes(dmm_origin *origin)
+{
+    if (!origin) {
+        return 0;
+    }
+    uint64_t bytes = 0;
+    pthread_mutex_lock(&origin->lock);
+    if (origin->count > 1) {
+        qsort(origin->files, origin->count, sizeof *origin->files, by_identity);
+    }
+    for (size_t i = 0; i < origin->count; i++) {
+        const file_identity *file = &origin->files[i];
+        bytes += i == 0 || by_identity(file - 1, file) != 0 ? file->bytes : 0;
+    }
+    pthread_mutex_unlock(&origin->lock);
+    return bytes;
 }
 
 /* Compares real paths, so that neither ".." nor a symbolic link leads out. */

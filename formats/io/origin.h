@@ -19,6 +19,9 @@ dmm_status dmm_origin_add(dmm_context *ctx, dmm_origin *origin, const struct sta
 /* origin may be NULL. */
 bool dmm_origin_holds(dmm_origin *origin, const struct stat *file);
 
+/* The total length of the regular files, each counted once. origin may be NULL. */
+uint64_t dmm_origin_bytes(dmm_origin *origin);
+
 /* The path of a regular file that a file in `folder` refers to. Free it. */
 dmm_status dmm_origin_resolve(dmm_context *ctx, const dmm_origin *origin, const char *folder,
                               const char *reference, bool allow_outside, char **path);

@@ -10,6 +10,7 @@
 #define FAR_OFF 64
 /* The rounding that is let pass, as a part of the shortest edge. */
 #define ROUNDING_ALLOWED 1e-5
+#define LARGEST_SCALE 1e30
 
 /* A vertex keeps its number for the first material that meets it. Further ones get copies. */
 typedef struct painted {
@@ -71,13 +72,15 @@ static dmm_status paint_vertices(dmm_context *ctx, dmm_export *mesh, painted *co
     return DMM_OK;
 }
 
-dmm_status dmm_export_mesh(dmm_context *ctx, dmm_output *output, const dmm_mesh *mesh,
-                           dmm_paint paint, dmm_export_fn *write)
+/* `positions` stand in for the mesh's own, unless they are NULL. */
+static dmm_status export_at(dmm_context *ctx, dmm_output *output, const dmm_mesh *mesh,
+                            const double *positions, dmm_paint paint, dmm_export_fn *write)
 {
     dmm_export view = {.mesh = mesh,
                        .colors = dmm_mesh_colors(mesh),
                        .has_materials = dmm_mesh_material_count(mesh) > 0};
     view.positions = dmm_mesh_vertices(mesh, &view.vertex_count);
+    view.positions = positions ? positions : view.positions;
     view.indices = dmm_mesh_triangles(mesh, &view.triangle_count);
     if (view.triangle_count == 0) {
         return DMM_FAIL(ctx, DMM_ERROR_GEOMETRY,
@@ -105,6 +108,62 @@ dmm_status dmm_export_mesh(dmm_context *ctx, dmm_output *output, const dmm_mesh 
     return status == DMM_OK ? dmm_output_status(ctx, output) : status;
 }
 
+dmm_status dmm_export_mesh(dmm_context *ctx, dmm_output *output, const dmm_mesh *mesh,
+                           dmm_paint paint, dmm_export_fn *write)
+{
+    return export_at(ctx, output, mesh, NULL, paint, write);
+}
+
+static dmm_status export_scaled(dmm_context *ctx, dmm_output *output, const dmm_mesh *mesh,
+                                double scale, dmm_paint paint, dmm_export_fn *write)
+{
+    if (!(scale >= 1 / LARGEST_SCALE && scale <= LARGEST_SCALE)) {
+        return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT, "the voxel size must lie between 1e-30 and 1e30");
+    }
+    size_t count = 0;
+    const double *given = dmm_mesh_vertices(mesh, &count);
+    double *positions = dmm_alloc(ctx, count, 3 * sizeof *positions);
+    if (!positions) {
+        return dmm_failure(ctx);
+    }
+    for (size_t i = 0; i < 3 * count; i++) {
+        positions[i] = given[i] * scale;
+    }
+    const dmm_status status = export_at(ctx, output, mesh, positions, paint, write);
+    free(positions);
+    return status;
+}
+
+/* A voxel size that is asked for serves a scene that has no placement. */
+static double scale_of(dmm_context *ctx, const dmm_file_options *options, const dmm_scene *scene)
+{
+    dmm_voxelize_options given;
+    dmm_struct_import(&given, sizeof given, options->voxelize);
+    if (!(given.voxel_size > 0) || dmm_scene_model_count(scene) == 0) {
+        return 1;
+    }
+    dmm_placement place;
+    if (!dmm_model_placement(dmm_scene_model(scene, 0), &place)) {
+        return given.voxel_size;
+    }
+    for (size_t axis = 0; axis < 3; axis++) {
+        const double *step = place.axes[axis];
+        if (fabs(hypot(hypot(step[0], step[1]), step[2]) / given.voxel_size - 1) > 1e-9) {
+            dmm_note(ctx, "--voxel-size has no effect on voxels that have a size of their own");
+            break;
+        }
+    }
+    return 1;
+}
+
+bool dmm_export_is_z_up(const dmm_scene *scene)
+{
+    dmm_placement placement;
+    return dmm_scene_model_count(scene) > 0 &&
+           dmm_model_placement(dmm_scene_model(scene, 0), &placement) &&
+           fabs(placement.axes[2][2]) > fabs(placement.axes[2][1]);
+}
+
 static bool has_colors(const dmm_scene *scene)
 {
     bool found = dmm_scene_palette(scene) != NULL;
@@ -128,7 +187,9 @@ dmm_status dmm_export_scene(dmm_context *ctx, dmm_output *output, const dmm_file
     if (paint == DMM_PAINT_NONE && has_colors(scene)) {
         dmm_note(ctx, "colours and labels are left out; PLY, OBJ and GLB keep colours");
     }
-    const dmm_status status = dmm_export_mesh(ctx, output, mesh, paint, write);
+    const double scale = scale_of(ctx, options, scene);
+    const dmm_status status = scale == 1 ? dmm_export_mesh(ctx, output, mesh, paint, write)
+                                         : export_scaled(ctx, output, mesh, scale, paint, write);
     dmm_mesh_free(mesh);
     return status;
 }

@@ -33,6 +33,9 @@ dmm_status dmm_export_scene(dmm_context *ctx, dmm_output *output, const dmm_file
                             const dmm_scene *scene, bool y_up, dmm_paint paint,
                             dmm_export_fn *write);
 
+/* Whether the scene has a placement, and it leads to a world in which z, rather than y, is up. */
+bool dmm_export_is_z_up(const dmm_scene *scene);
+
 /* What to subtract from the positions so that single precision keeps the shape: zero, unless the
  * mesh is far from the origin for its size, as in map coordinates. Fails where none will do. */
 dmm_status dmm_export_origin(dmm_context *ctx, const dmm_export *mesh, double origin[3]);

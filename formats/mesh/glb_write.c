@@ -172,20 +172,11 @@ static dmm_status write_turned(dmm_context *ctx, dmm_output *output, const dmm_e
     return write_container(ctx, output, mesh, true);
 }
 
-/* Whether the placement leads to a world in which z, rather than y, is up. */
-static bool is_placed_z_up(const dmm_scene *scene)
-{
-    dmm_placement placement;
-    return dmm_scene_model_count(scene) > 0 &&
-           dmm_model_placement(dmm_scene_model(scene, 0), &placement) &&
-           fabs(placement.axes[2][2]) > fabs(placement.axes[2][1]);
-}
-
 dmm_status dmm_glb_write_scene(dmm_context *ctx, dmm_output *output,
                                const dmm_file_options *options, const dmm_scene *scene)
 {
     return dmm_export_scene(ctx, output, options, scene, true, DMM_PAINT_VERTICES,
-                            is_placed_z_up(scene) ? write_turned : write_as_given);
+                            dmm_export_is_z_up(scene) ? write_turned : write_as_given);
 }
 
 dmm_status dmm_glb_write_mesh(dmm_context *ctx, dmm_output *output, const dmm_file_options *options,

@@ -136,7 +136,18 @@ static dmm_paint choose_paint(const dmm_output *output)
 dmm_status dmm_obj_write_scene(dmm_context *ctx, dmm_output *output,
                                const dmm_file_options *options, const dmm_scene *scene)
 {
-    return dmm_export_scene(ctx, output, options, scene, true, choose_paint(output), write_obj);
+    dmm_voxelize_options given;
+    dmm_struct_import(&given, sizeof given, options->voxelize);
+    const bool y_up = given.up != DMM_UP_Z;
+    DMM_TRY(dmm_export_scene(ctx, output, options, scene, y_up, choose_paint(output), write_obj));
+    dmm_placement placement;
+    const dmm_model *first = dmm_scene_model(scene, 0);
+    if (y_up && dmm_export_is_z_up(scene)) {
+        dmm_note(ctx, "the OBJ keeps the model's own coordinates, with z up; --up z reads it back");
+    } else if (y_up && first && !dmm_model_placement(first, &placement)) {
+        dmm_note(ctx, "OBJ has y up, so (x, y, z) is written as (x, z, -y); --up z keeps z up");
+    }
+    return DMM_OK;
 }
 
 dmm_status dmm_obj_write_mesh(dmm_context *ctx, dmm_output *output, const dmm_file_options *options,

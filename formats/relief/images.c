@@ -129,7 +129,9 @@ static dmm_status take_images(dmm_context *ctx, const dmm_image m[DMM_FACES], dm
             return status;
         }
     }
-    if (!has_depth && m[0].source_bits <= 8 && !dmm_reliefs_valid(*reliefs)) {
+    /* The stencils of a full box are all white, which reads as a valid, empty model. */
+    if (!has_depth && m[0].source_bits <= 8 &&
+        (dmm_reliefs_box(*reliefs).max[0] == 0 || !dmm_reliefs_valid(*reliefs))) {
         dmm_note(ctx, "the images are only black and white: if they are stencils, they hold no "
                       "depths to read");
     }

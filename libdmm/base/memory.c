@@ -8,20 +8,20 @@
 
 enum { FIRST_CAPACITY = 16 };
 
-static uint64_t mebibytes(uint64_t bytes)
-{
-    return (bytes >> 20) + ((bytes & 0xfffff) != 0);
-}
-
 dmm_status dmm_require_memory(dmm_context *ctx, uint64_t bytes, const char *what)
 {
     if (bytes <= ctx->max_memory && bytes < SIZE_MAX / 2) {
         return DMM_OK;
     }
+    /* The limit chooses the unit and is rounded down, so the two figures always differ. */
+    static const char *const units[] = {"bytes", "KiB", "MiB"};
+    const unsigned unit = ctx->max_memory >= 1U << 20 ? 2U : ctx->max_memory >= 1U << 10;
+    const uint64_t size = UINT64_C(1) << (10 * unit);
     return DMM_FAIL(ctx, DMM_ERROR_LIMIT,
-                    "%s needs %" PRIu64 " MiB, over the memory limit of %" PRIu64
-                    " MiB; --max-memory moves the limit",
-                    what, mebibytes(bytes), mebibytes(ctx->max_memory));
+                    "%s needs %" PRIu64 " %s, over the memory limit of %" PRIu64
+                    " %s; --max-memory moves the limit",
+                    what, bytes / size + (bytes % size != 0), units[unit], ctx->max_memory / size,
+                    units[unit]);
 }
 
 /* Filling a large block takes several times as long in small pages. */

@@ -41,7 +41,8 @@ class Info(WithModel):
     def test_a_mesh_is_counted_or_voxelized(self):
         self.write("cube.obj", models.CUBE_OBJ)
         [row] = self.rows("info", "cube.obj")
-        self.assertEqual((row["triangles"], row["max"], row["models"]), (12, [1.5] * 3, []))
+        self.assertEqual((row["triangles"], row["max"]), (12, [1.5] * 3))
+        self.assertEqual(row["models"][0]["size"], [256] * 3)
         [row] = self.rows("info", "cube.obj", "--resolution", 5)
         self.assertEqual(row["models"][0]["voxels"], 125)
 

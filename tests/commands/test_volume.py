@@ -5,9 +5,16 @@ import pathlib
 import runpy
 
 import harness
+import mesh_files
+import models
 
 SHED = 30  # 4 x 3 x 2, under a gable 1 high
 HOUSE = 27 * SHED
+
+
+def together(first, second):
+    points, faces = first
+    return points + second[0], faces + [[len(points) + i for i in face] for face in second[1]]
 
 
 class Volume(harness.ToolTest):
@@ -42,6 +49,28 @@ class Volume(harness.ToolTest):
                 self.assertLess(abs(row["volume"] - HOUSE), 0.02 * HOUSE)
                 self.assertLess(0.02 * HOUSE, row["error_bound"])
         self.fails("dmm", "volume", "shed.obj", "--method", "cubes", saying="point clouds")
+
+    def test_voxel_methods_count_an_overlap_once(self):
+        for other, union, overlap in [(mesh_files.box(at=(1, 0, 2)), 42, 6),
+                                      (mesh_files.box((1, 1, 1), (0.5, 1, 1)), 24, 1)]:
+            points, faces = together(mesh_files.box(), other)
+            self.write("closed.off", mesh_files.off((points, faces)))
+            self.write("open.off", mesh_files.off((points, faces[1:])))
+            for method in ("vote", "octree"):
+                closed, opened = self.rows("volume", "closed.off", "open.off", "--method", method)
+                self.assertAlmostEqual(closed["volume"], union, delta=closed["error_bound"])
+                self.assertAlmostEqual(closed["defects"]["overlap"], overlap, delta=0.1)
+                self.assertIsNone(closed["reason"])
+                self.assertIn("overlap", opened["reason"])
+                self.assertIsNone(opened["error_bound"])
+
+    def test_model_picks_a_building_and_region_is_refused(self):
+        self.write("three.city.json", models.town(3))
+        [row] = self.rows("volume", "three.city.json", "--model", 1)
+        self.assertEqual((row["object"], round(row["volume"])), ("house 1", 27))
+        self.assertEqual(len(self.rows("volume", "shed.obj", "--model", 0)), 1)
+        self.fails("dmm", "volume", "three.city.json", "--model", 3, saying=("model 3", "has 3"))
+        self.fails("dmm", "volume", "shed.obj", "--region", "0,0,0,1,1,1", saying="voxels")
 
     def test_a_bad_building_or_file_does_not_stop_the_rest(self):
         town = json.loads(self.read("town.city.json"))

@@ -93,18 +93,23 @@ static dmm_status reduce_chunks(dmm_context *ctx, dmm_scene *scene, reduction *j
 static void note_losses(dmm_context *ctx, const reduction *job)
 {
     static const char *const names[LOSS_KINDS] = {
-        [LOSS_VALUES] = "the voxels' colours or labels",
+        [LOSS_VALUES] = "the colours or labels",
         [LOSS_PALETTE] = "the palette",
         [LOSS_GRAPH] = "the scene graph",
-        [LOSS_CHUNKS] = "materials, layers and other chunks",
+        [LOSS_CHUNKS] = "chunks such as materials and layers",
         [LOSS_ORDER] = "the voxel order",
-        [LOSS_METADATA] = "names and source metadata",
+        [LOSS_METADATA] = "the names or other metadata",
     };
     char list[DMM_MESSAGE_SIZE] = "";
     size_t size = 0;
+    size_t left = 0;
+    for (int i = 0; i < LOSS_KINDS; i++) {
+        left += job->lost[i];
+    }
     for (int i = 0; i < LOSS_KINDS; i++) {
         if (job->lost[i]) {
-            size += (size_t)snprintf(list + size, sizeof list - size, "%s%s", size ? "; " : "",
+            const char *joint = --left > 0 ? ", " : ", and ";
+            size += (size_t)snprintf(list + size, sizeof list - size, "%s%s", size ? joint : "",
                                      names[i]);
         }
     }
