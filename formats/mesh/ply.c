@@ -302,6 +302,10 @@ static dmm_status read_all(dmm_context *ctx, ply_reader *reader, const dmm_file_
     for (size_t i = 0; i < needed; i++) {
         DMM_TRY(read_element(ctx, reader, &header->elements[i]));
     }
+    if (header->grid.found && !reader->has_faces && reader->claimed_vertices > 0) {
+        DMM_TRY(dmm_soup_flush_points(ctx, reader->soup));
+        dmm_cloud_set_grid(reader->soup->cloud, header->grid.size, &header->grid.placement);
+    }
     /* A count that is too low would lose faces in silence. Binary files may end in a line end. */
     if (needed == header->element_count &&
         (header->encoding == DMM_PLY_TEXT ? dmm_text_next_content(ctx, &reader->text, '#')

@@ -166,7 +166,11 @@ static dmm_status read_line(dmm_context *ctx, dmm_text *text, dmm_ply_header *he
     if (take_word(text, "property")) {
         return read_property(ctx, text, header);
     }
-    if (take_word(text, "comment") && take_word(text, "texturefile")) {
+    if (!take_word(text, "comment")) {
+        return DMM_OK;
+    }
+    dmm_grid_mark_read(text->rest, &header->grid);
+    if (take_word(text, "texturefile")) {
         const dmm_span path = dmm_span_trim(text->rest);
         uint32_t texture = 0;
         return dmm_dictionary_add(ctx, &header->texture_files, path.text, path.length, &texture);

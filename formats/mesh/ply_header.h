@@ -2,6 +2,7 @@
 #ifndef DMM_FORMATS_MESH_PLY_HEADER_H
 #define DMM_FORMATS_MESH_PLY_HEADER_H
 
+#include "formats/cloud/grid_mark.h"
 #include "formats/io/text.h"
 #include "libdmm/base/dictionary.h"
 
@@ -69,6 +70,7 @@ typedef struct dmm_ply_header {
     size_t property_count;
     size_t property_capacity;
     dmm_dictionary texture_files;
+    dmm_grid_mark grid;
 } dmm_ply_header;
 
 /* The header starts zeroed. Release it whatever this returns. */
