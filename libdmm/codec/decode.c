@@ -48,6 +48,23 @@ dmm_status dmm_reader_reliefs(dmm_context *ctx, dmm_reader *reader, size_t model
     return status;
 }
 
+/* Unlike a compact tile's, a packed residual could empty a witness. */
+static dmm_status check_witnesses(dmm_context *ctx, const dmm_grid *grid, const dmm_box *box,
+                                  const dmm_reliefs *stored)
+{
+    dmm_reliefs *actual = NULL;
+    DMM_TRY(dmm_reliefs_from_region(ctx, grid, box, &actual));
+    const bool same = dmm_reliefs_equal(actual, stored);
+    dmm_reliefs_free(actual);
+    return same ? DMM_OK
+                : DMM_FAIL(ctx, DMM_ERROR_CORRUPT, "a model's voxels do not have its reliefs");
+}
+
+static bool is_whole_model(const dmm_model_entry *entry, const dmm_grid *grid)
+{
+    return memcmp(dmm_grid_size(grid), entry->size, sizeof entry->size) == 0;
+}
+
 static dmm_status unpack_grid(dmm_context *ctx, dmm_reader *reader, const dmm_model_entry *entry,
                               const dmm_box *region, dmm_grid *grid)
 {
@@ -64,6 +81,9 @@ static dmm_status unpack_grid(dmm_context *ctx, dmm_reader *reader, const dmm_mo
                                    dmm_group_stream(&reader->container, group, DMM_STREAM_RESIDUAL),
                                    dmm_group_stream(&reader->container, group, DMM_STREAM_VALUES),
                                    region, grid);
+    }
+    if (status == DMM_OK && is_whole_model(entry, grid)) {
+        status = check_witnesses(ctx, grid, &entry->tiling.box, reliefs);
     }
     dmm_reliefs_free(reliefs);
     return status;
@@ -92,7 +112,7 @@ static dmm_status build_grid(dmm_context *ctx, const dmm_tile_set *set, size_t m
         status = entry->packed ? unpack_grid(ctx, set->reader, entry, region, *grid)
                                : dmm_tile_set_assemble(ctx, set, entry, region, *grid);
     }
-    if (status == DMM_OK && memcmp(size, entry->size, sizeof size) == 0) {
+    if (status == DMM_OK && is_whole_model(entry, *grid)) {
         const dmm_box box = dmm_grid_box(*grid);
         if (dmm_grid_count(*grid) != entry->voxels ||
             memcmp(&box, &entry->tiling.box, sizeof box) != 0) {

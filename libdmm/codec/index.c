@@ -18,11 +18,17 @@ dmm_status dmm_index_add_model(dmm_context *ctx, dmm_index *index, const dmm_mod
     return DMM_OK;
 }
 
-dmm_status dmm_index_add_use(dmm_context *ctx, dmm_index *index, const dmm_tile_use *use)
+dmm_status dmm_index_admit_uses(dmm_context *ctx, const dmm_index *index, uint64_t more)
 {
-    if (index->use_count >= DMM_MAX_TILE_USES) {
+    if (index->use_count + more > DMM_MAX_TILE_USES) {
         return DMM_FAIL(ctx, DMM_ERROR_LIMIT, "over the limit of %d tiles", DMM_MAX_TILE_USES);
     }
+    return DMM_OK;
+}
+
+dmm_status dmm_index_add_use(dmm_context *ctx, dmm_index *index, const dmm_tile_use *use)
+{
+    DMM_TRY(dmm_index_admit_uses(ctx, index, 1));
     DMM_TRY(DMM_RESERVE(ctx, index->uses, index->use_capacity, index->use_count + 1));
     index->uses[index->use_count++] = *use;
     return DMM_OK;

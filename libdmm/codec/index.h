@@ -61,6 +61,8 @@ typedef struct dmm_index {
 
 void dmm_index_release(dmm_index *index);
 
+/* Refuses that many more uses where they would pass the limit. */
+dmm_status dmm_index_admit_uses(dmm_context *ctx, const dmm_index *index, uint64_t more);
 /* Each appends a copy. */
 dmm_status dmm_index_add_model(dmm_context *ctx, dmm_index *index, const dmm_model_entry *model);
 dmm_status dmm_index_add_use(dmm_context *ctx, dmm_index *index, const dmm_tile_use *use);

@@ -170,6 +170,8 @@ static dmm_status code_tiles(index_coder *state, dmm_model_entry *model, size_t 
     model->use_count = 1 + (uint32_t)dmm_code_below(state->coder, cells, model->use_count - 1);
     if (!encoding) {
         model->first_use = (uint32_t)index->use_count;
+        DMM_TRY(state->coder->damaged ? DMM_OK
+                                      : dmm_index_admit_uses(state->ctx, index, model->use_count));
     }
     uint64_t next_cell = 0;
     for (uint32_t i = 0; i < model->use_count && !state->coder->damaged; i++) {

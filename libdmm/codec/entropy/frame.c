@@ -1,5 +1,6 @@
 #include "libdmm/codec/entropy/frame.h"
 
+#include "libdmm/base/cursor.h"
 #include "libdmm/base/memory.h"
 
 #include <zstd.h>
@@ -26,7 +27,8 @@ dmm_status dmm_frame_expand(dmm_context *ctx, const uint8_t *frame, size_t frame
                             uint64_t limit, dmm_buffer *output)
 {
     const unsigned long long size = ZSTD_getFrameContentSize(frame, frame_size);
-    if (size > limit || size > dmm_multiply(frame_size, HIGHEST_RATIO) ||
+    const bool plain_frame = frame_size >= 4 && dmm_load_le(frame, 4) == ZSTD_MAGICNUMBER;
+    if (!plain_frame || size > limit || size > dmm_multiply(frame_size, HIGHEST_RATIO) ||
         ZSTD_findFrameCompressedSize(frame, frame_size) != frame_size) {
         return DMM_FAIL(ctx, DMM_ERROR_CORRUPT, "a zstd frame is damaged or has the wrong size");
     }
