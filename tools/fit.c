@@ -189,7 +189,8 @@ static void print_row(rows *out, const fit_job *job)
         row_null(out, "tolerance_met");
     }
     row_number(out, "map_limit", job->map_path ? job->map_limit : NAN);
-    row_text(out, "warning", report->warning);
+    const char *missed = report->tolerance_met ? NULL : "could not reach the tolerance";
+    row_text(out, "warning", report->warning ? report->warning : missed);
     row_end(out);
 }
 

@@ -15,7 +15,7 @@ def fit(path, *options, repeat=1):
     cost = benchmark.measure("dmm", "fit", path, *options, "-o", "fit.igs", "-f", "--json",
                              repeat=repeat)
     row = json.loads(cost.stdout)
-    warning = "shape" if row["warning"] else "tolerance" if row["tolerance_met"] is False else None
+    warning = row["warning"] and ("tolerance" if "tolerance" in row["warning"] else "shape")
     return row, [row["patches"], row["rms"], row["percentile_99"], row["hausdorff_scan_to_surface"],
                  row["hausdorff_surface_to_scan"], row["max_join_angle"], warning, cost.wall,
                  cost.cpu]

@@ -74,8 +74,9 @@ class Fit(harness.ToolTest):
         self.assertEqual(row["hausdorff"], max(row["hausdorff_scan_to_surface"],
                                                row["hausdorff_surface_to_scan"]))
         self.assertLess(row["rms"], 0.1)
+        self.assertLess(row["hausdorff"], 1)
         self.assertLess(row["max_join_angle"], 1e-3)
-        self.assertAlmostEqual(row["volume"] / VOLUME, 1, delta=0.01)
+        self.assertAlmostEqual(row["volume"] / VOLUME, 1, delta=0.003)
         self.assertIn("2,2HMM,", "".join(self.iges_sections("stump.igs")["G"]).replace(" ", ""))
 
     def test_iges_and_json_hold_the_same_patches(self):
@@ -149,7 +150,9 @@ class Fit(harness.ToolTest):
         self.write("noisy.xyz", stump(noise=1))
         result = self.dmm("fit", "noisy.xyz", "--tolerance", "0.1", "--json", "-q")
         self.assertIn("warning: could not reach the tolerance of 0.1 mm", result.stderr)
-        self.assertIs(json.loads(result.stdout)["tolerance_met"], False)
+        row = json.loads(result.stdout)
+        self.assertIs(row["tolerance_met"], False)
+        self.assertIn("could not reach the tolerance", row["warning"])
 
     def test_mistakes_leave_nothing_behind(self):
         self.write("taken.ply", "")

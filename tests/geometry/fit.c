@@ -17,6 +17,7 @@ typedef struct tube {
     double slant;    /* of the rim */
     double ragged;   /* the height of waves in the rim */
     double swelling; /* of the radius, from 0 at the rim to its full share at the tip */
+    double hole;     /* the radius of one in the middle of a straight shaft */
     double noise;
     size_t outliers;
     uint32_t open_ends;
@@ -50,6 +51,9 @@ static dmm_vec point_on(const tube *shape, dmm_random *random)
         const double rim =
             shape->length + shape->slant * cos(angle) + shape->ragged * sin(5 * angle);
         if ((shape->open_ends > 0 && z > rim) || (shape->open_ends == 2 && z < 0)) {
+            continue;
+        }
+        if (hypot(hypot(cos(angle) - 1, sin(angle)), z - shape->length / 2) < shape->hole) {
             continue;
         }
         const double beyond = z < 0 ? z : shape->open_ends == 0 ? fmax(z - shape->length, 0) : 0;
@@ -152,7 +156,7 @@ static dmm_vec de_casteljau(dmm_vec *points, size_t degree, double t)
 }
 
 /* From the control points alone, as a CAD program would. */
-static dmm_vec position_at(const dmm_fit *fit, size_t patch, double u, double v)
+static dmm_vec offset_at(const dmm_fit *fit, size_t patch, double u, double v, dmm_vec from)
 {
     const size_t order = report_of(fit).degree + 1;
     size_t count = 0;
@@ -161,22 +165,29 @@ static dmm_vec position_at(const dmm_fit *fit, size_t patch, double u, double v)
     for (size_t j = 0; j < order; j++) {
         dmm_vec row[DMM_MAX_ORDER] = {0};
         for (size_t i = 0; i < order; i++) {
-            row[i] = vertices[dmm_fit_patch(fit, patch)[j * order + i]];
+            row[i] = dmm_vec_sub(vertices[dmm_fit_patch(fit, patch)[j * order + i]], from);
         }
         column[j] = de_casteljau(row, order - 1, u);
     }
     return de_casteljau(column, order - 1, v);
 }
 
-/* By differences, a little inside the patch so that poles have one too. */
+static dmm_vec position_at(const dmm_fit *fit, size_t patch, double u, double v)
+{
+    return offset_at(fit, patch, u, v, dmm_vec_of(0, 0, 0));
+}
+
+/* By differences, a little inside the patch so that poles have one too. Far from the origin they
+ * would drown in rounding, so they are taken from the place itself. */
 static dmm_vec normal_at(const dmm_fit *fit, size_t patch, double u, double v)
 {
     const double step = 1e-6;
     v = fmin(fmax(v, 1e-5), 1 - 1e-5);
-    const dmm_vec by_u =
-        dmm_vec_sub(position_at(fit, patch, u + 1e-4, v), position_at(fit, patch, u - 1e-4, v));
-    const dmm_vec by_v =
-        dmm_vec_sub(position_at(fit, patch, u, v + step), position_at(fit, patch, u, v - step));
+    const dmm_vec here = position_at(fit, patch, u, v);
+    const dmm_vec by_u = dmm_vec_sub(offset_at(fit, patch, u + 1e-4, v, here),
+                                     offset_at(fit, patch, u - 1e-4, v, here));
+    const dmm_vec by_v = dmm_vec_sub(offset_at(fit, patch, u, v + step, here),
+                                     offset_at(fit, patch, u, v - step, here));
     return dmm_vec_unit(dmm_vec_cross(by_u, by_v));
 }
 
@@ -377,6 +388,27 @@ START_TEST(both_hausdorff_distances_are_right)
 }
 END_TEST
 
+START_TEST(an_open_end_loses_no_volume)
+{
+    const tube shape = {.length = 1, .open_ends = (uint32_t)_i};
+    ck_assert_double_eq_tol(outcome(&shape, (dmm_fit_options){0}).volume / volume_of(&shape), 1,
+                            0.002);
+}
+END_TEST
+
+START_TEST(a_hole_in_a_cloud_is_measured_but_not_its_spacing)
+{
+    const dmm_fit_report whole = outcome(&stump, (dmm_fit_options){0});
+    ck_assert_double_lt(whole.surface_to_scan, 0.02);
+    tube holed = stump;
+    holed.hole = 0.7;
+    const dmm_fit_report report = outcome(&holed, (dmm_fit_options){0});
+    const double spacing = sqrt(whole.area / POINTS);
+    ck_assert_double_lt(report.scan_to_surface, 0.02);
+    ck_assert_double_eq_tol(report.surface_to_scan, holed.hole - 3 * spacing, spacing / 2);
+}
+END_TEST
+
 START_TEST(a_tolerance_adds_patches_until_it_is_met)
 {
     const dmm_fit_options start = {.around = 4, .along = 2};
@@ -487,6 +519,8 @@ int main(void)
     tcase_add_test(fits, the_tip_curves_like_its_sphere);
     tcase_add_test(fits, a_noisy_capsule_gives_back_its_volume);
     tcase_add_test(fits, both_hausdorff_distances_are_right);
+    tcase_add_loop_test(fits, an_open_end_loses_no_volume, 1, 3);
+    tcase_add_test(fits, a_hole_in_a_cloud_is_measured_but_not_its_spacing);
     tcase_add_test(fits, a_tolerance_adds_patches_until_it_is_met);
     tcase_add_test(fits, a_tolerance_below_the_noise_is_not_chased);
     tcase_add_test(fits, bad_fits_carry_a_warning);

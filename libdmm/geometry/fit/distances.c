@@ -7,6 +7,9 @@
 
 enum { POINTS_A_TASK = 4096 };
 
+/* In spacings: random points hardly ever leave an empty disc of this radius. */
+static const double chance_gap = 3;
+
 typedef struct gauge {
     const dmm_net *net;
     const dmm_limb *scan;
@@ -49,8 +52,8 @@ static dmm_status measure_points(dmm_context *ctx, void *user, size_t task, unsi
     return DMM_OK;
 }
 
-/* A cloud's spacing would swamp its error map, so the map shows the error of the nearest point
- * wherever there is one near. */
+/* A cloud stands for a surface that goes on between its points. So the error is that of the nearest
+ * point, or the part of the way there that is longer than the gaps which chance leaves. */
 static dmm_status measure_tessellation(dmm_context *ctx, void *user, size_t task, unsigned worker)
 {
     (void)ctx;
@@ -66,8 +69,8 @@ static dmm_status measure_tessellation(dmm_context *ctx, void *user, size_t task
             const dmm_neighbor nearest =
                 dmm_kdtree_nearest(work->cloud, tessellation->positions[i]);
             work->gaps[i] = sqrt(nearest.distance_squared);
-            tessellation->errors[i] =
-                fmax(work->distances[nearest.index], work->gaps[i] - 3 * work->scan->spacing);
+            tessellation->errors[i] = fmax(work->distances[nearest.index],
+                                           work->gaps[i] - chance_gap * work->scan->spacing);
         }
     }
     return DMM_OK;
@@ -118,7 +121,8 @@ static void summarize(const gauge *work)
              dmm_quantile(work->distances + work->given, work->count - work->given, 0.99));
     const double far = 0.15 * work->net->tube.radius + (work->cloud ? 2 * work->scan->spacing : 0);
     for (size_t i = 0; i < fit->tessellation.count; i++) {
-        report->surface_to_scan = fmax(report->surface_to_scan, work->gaps[i]);
+        report->surface_to_scan = fmax(report->surface_to_scan, fit->tessellation.errors[i]);
+        fit->widest_gap = fmax(fit->widest_gap, work->gaps[i]);
         fit->uncovered += work->gaps[i] > far ? 1 / (double)fit->tessellation.count : 0;
     }
 }

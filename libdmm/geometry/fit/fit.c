@@ -77,7 +77,7 @@ static const char *warning_for(const dmm_fit *fit, const dmm_limb *scan, double 
     if (poor) {
         return "there are too few patches to follow the scan";
     }
-    if (fit->uncovered > 0.1 || report->surface_to_scan > 0.6 * radius + 3 * scan->spacing) {
+    if (fit->uncovered > 0.1 || fit->widest_gap > 0.6 * radius + 3 * scan->spacing) {
         return "the scan is no whole capped tube: part of the surface has no points near it";
     }
     if (report->scan_to_surface > 0.75 * radius) {

@@ -19,7 +19,8 @@ struct dmm_fit {
     dmm_bezier patches;
     dmm_tessellation tessellation;
     dmm_fit_report report;
-    double uncovered; /* the share of the tessellation that has no scan near it */
+    double widest_gap; /* from the tessellation to the nearest point or face of the scan */
+    double uncovered;  /* the share of the tessellation that has no scan near it */
 };
 
 /* Release the tessellation whatever this returns. Its errors are left unset. */

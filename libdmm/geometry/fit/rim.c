@@ -54,14 +54,26 @@ static dmm_status adjust_plane(dmm_context *ctx, const crest *top, double slack,
     return DMM_OK;
 }
 
-static bool is_flat(const crest *top, double spacing)
+static double crest_quantile(const crest *top, double share)
 {
     double heights[DMM_RIM_SECTORS];
     for (size_t i = 0; i < top->sectors; i++) {
         heights[i] = top->heights[i];
     }
-    return dmm_quantile(heights, top->sectors, 1) < 0.6 * spacing &&
-           dmm_quantile(heights, top->sectors, 0.15) > -2 * spacing;
+    return dmm_quantile(heights, top->sectors, share);
+}
+
+static bool is_flat(const crest *top, double spacing)
+{
+    return crest_quantile(top, 1) < 0.6 * spacing && crest_quantile(top, 0.15) > -2 * spacing;
+}
+
+/* How far a flat rim lies beyond the plane. Among random points, each sector's outermost falls
+ * short by an exponential amount, whose lowest quarter ends at ln(4/3) of its mean. A ring of
+ * vertices does not fall short, so the rim stays within the points. */
+static double shortfall(const crest *top, double mean)
+{
+    return fmax(fmin(log(4.0 / 3) * mean, crest_quantile(top, 1)), 0);
 }
 
 /* Bridges narrow notches and empty sectors, then smooths without cutting off the peaks. */
@@ -103,7 +115,9 @@ dmm_status dmm_template_find_rim(dmm_context *ctx, dmm_points located, double sp
         }
     }
     find_crest(located, end, &top);
-    if (!is_flat(&top, spacing)) {
+    if (is_flat(&top, spacing)) {
+        end->along += shortfall(&top, spacing * spacing * (double)top.sectors / girth);
+    } else {
         trace_outline(&top, end);
     }
     return DMM_OK;

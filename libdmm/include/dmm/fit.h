@@ -37,9 +37,9 @@ typedef struct dmm_fit_report {
     double rms;             /* of the distances from the points to the surface */
     double percentile_99;   /* of the same; for a mesh, the worse of vertices and faces */
     double scan_to_surface; /* the two one-sided Hausdorff distances */
-    double surface_to_scan;
-    double max_join_angle; /* degrees between normals across any join, or at a pole */
-    double volume;         /* with each open end capped by a fan from the centre of its rim */
+    double surface_to_scan; /* a cloud reaches three spacings beyond each of its points */
+    double max_join_angle;  /* degrees between normals across any join, or at a pole */
+    double volume;          /* with each open end capped by a fan from the centre of its rim */
     double area;
     bool folded;
     bool tolerance_met;  /* true where none was set */
