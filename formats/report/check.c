@@ -36,33 +36,50 @@ static dmm_status check_grid(dmm_context *ctx, const checker *job, const dmm_gri
     return status;
 }
 
-static dmm_status check_stored_model(dmm_context *ctx, const checker *job, dmm_reader *reader)
+/* Whether every model is packed, and one is too large to decode for a check. */
+static bool matrices_must_do(dmm_context *ctx, const dmm_reader *reader)
+{
+    bool large = false;
+    for (size_t model = 0; model < dmm_reader_model_count(reader); model++) {
+        dmm_model_info info = {.struct_size = sizeof info};
+        if (dmm_reader_info(ctx, reader, model, &info) != DMM_OK ||
+            info.coding != DMM_CODING_PACKED) {
+            return false;
+        }
+        large |= dmm_size_volume(info.size) > SMALL_MODEL_VOXELS;
+    }
+    return large;
+}
+
+static dmm_status check_matrices(dmm_context *ctx, const checker *job, dmm_reader *reader)
 {
     dmm_model_info info = {.struct_size = sizeof info};
     DMM_TRY(dmm_reader_info(ctx, reader, job->model, &info));
-    const bool has_matrices = info.coding == DMM_CODING_PACKED || info.reliefs_only;
-    dmm_grid *grid = NULL;
-    if (!has_matrices || (info.valid && dmm_size_volume(info.size) <= SMALL_MODEL_VOXELS)) {
-        DMM_TRY(dmm_reader_grid(ctx, reader, job->model, NULL, &grid));
-    }
     dmm_reliefs *reliefs = NULL;
-    dmm_status status = has_matrices ? dmm_reader_reliefs(ctx, reader, job->model, &reliefs)
-                                     : check_grid(ctx, job, grid);
-    if (reliefs != NULL) {
-        status = check_reliefs(ctx, job, reliefs);
-    }
+    DMM_TRY(dmm_reader_reliefs(ctx, reader, job->model, &reliefs));
+    dmm_pair_check checks[DMM_PAIRS];
+    const dmm_status status = dmm_reliefs_check(ctx, reliefs, checks);
     dmm_reliefs_free(reliefs);
-    dmm_grid_free(grid);
-    return status;
+    DMM_TRY(status);
+    bool valid = true;
+    for (size_t pair = 0; pair < DMM_PAIRS; pair++) {
+        valid &= checks[pair].violations == 0;
+    }
+    if (valid != info.valid) {
+        return DMM_FAIL(ctx, DMM_ERROR_CORRUPT, "model %zu does not match its entry in the index",
+                        job->model);
+    }
+    job->take(job->user, job->model, checks);
+    return DMM_OK;
 }
 
-static dmm_status check_stored(dmm_context *ctx, checker *job, dmm_reader *reader)
+static dmm_status check_packed(dmm_context *ctx, checker *job, dmm_reader *reader)
 {
     dmm_scene *description = NULL;
     DMM_TRY(dmm_reader_description(ctx, reader, &description));
     dmm_scene_free(description);
     for (job->model = 0; job->model < dmm_reader_model_count(reader); job->model++) {
-        DMM_TRY(check_stored_model(ctx, job, reader));
+        DMM_TRY(check_matrices(ctx, job, reader));
     }
     return DMM_OK;
 }
@@ -85,8 +102,8 @@ static dmm_status check_source(dmm_context *ctx, checker *job, const dmm_source 
 {
     if (source->reader != NULL) {
         DMM_TRY(dmm_reader_verify(ctx, source->reader));
-        if (!dmm_selects_part(&source->options)) {
-            return check_stored(ctx, job, source->reader);
+        if (!dmm_selects_part(&source->options) && matrices_must_do(ctx, source->reader)) {
+            return check_packed(ctx, job, source->reader);
         }
     }
     return check_loaded(ctx, job, source);

@@ -38,9 +38,13 @@ dmm_status dmm_reader_reliefs(dmm_context *ctx, dmm_reader *reader, size_t model
     if (dmm_box_is_empty(&entry->tiling.box)) {
         return DMM_OK;
     }
-    const dmm_status status = entry->packed
-                                  ? unpack(ctx, reader, entry, &entry->tiling.box, *reliefs)
-                                  : dmm_tile_set_reliefs(ctx, reader, entry, *reliefs);
+    dmm_status status = entry->packed ? unpack(ctx, reader, entry, &entry->tiling.box, *reliefs)
+                                      : dmm_tile_set_reliefs(ctx, reader, entry, *reliefs);
+    if (status == DMM_OK) {
+        const dmm_box box = dmm_reliefs_box(*reliefs);
+        status = memcmp(&box, &entry->tiling.box, sizeof box) == 0 ? DMM_OK
+                                                                   : refuse_mismatch(ctx, model);
+    }
     if (status != DMM_OK) {
         dmm_reliefs_free(*reliefs);
         *reliefs = NULL;
@@ -209,10 +213,7 @@ static dmm_status fill_model(dmm_context *ctx, const dmm_tile_set *set, size_t n
         DMM_TRY(dmm_reader_reliefs(ctx, set->reader, number, &reliefs));
         dmm_model_set_reliefs(model, reliefs);
         *memory += dmm_reliefs_memory(entry->size);
-        const dmm_box box = dmm_reliefs_box(reliefs);
-        const bool matches = memcmp(&box, &entry->tiling.box, sizeof box) == 0 &&
-                             dmm_reliefs_valid(reliefs) == entry->valid;
-        return matches ? DMM_OK : refuse_mismatch(ctx, number);
+        return dmm_reliefs_valid(reliefs) == entry->valid ? DMM_OK : refuse_mismatch(ctx, number);
     }
     const dmm_box whole = dmm_box_of_size(entry->size);
     dmm_grid *grid = NULL;
