@@ -54,7 +54,7 @@ libformats_la_SOURCES = \
 	formats/grid/frame.c formats/grid/frame.h \
 	formats/grid/header_lines.c formats/grid/header_lines.h \
 	formats/grid/labels.c formats/grid/labels.h \
-	formats/grid/nifti.c \
+	formats/grid/nifti.c formats/grid/nifti.h \
 	formats/grid/nifti_header.c formats/grid/nifti_header.h \
 	formats/grid/npy.c \
 	formats/grid/npy_header.c formats/grid/npy_header.h \
@@ -65,7 +65,7 @@ libformats_la_SOURCES = \
 	formats/grid/nrrd_segments.c formats/grid/nrrd_segments.h \
 	formats/grid/png_slices.c formats/grid/png_slices.h \
 	formats/grid/png_stack.c \
-	formats/grid/raw.c \
+	formats/grid/raw.c formats/grid/raw.h \
 	formats/grid/raw_name.c formats/grid/raw_name.h \
 	formats/grid/rows.c formats/grid/rows.h \
 	formats/grid/slice_names.c formats/grid/slice_names.h \

@@ -1,5 +1,6 @@
 /* Saving and converting: choose the format, open the output, write, commit. */
 #include "formats/adapt.h"
+#include "formats/grid/raw.h"
 #include "formats/read.h"
 #include "formats/select.h"
 #include "formats/stream.h"
@@ -93,6 +94,7 @@ static dmm_status convert(dmm_context *ctx, dmm_input *input, const char *path, 
     DMM_TRY(dmm_format_for_input(ctx, input, &self->options, &from));
     DMM_TRY(begin(ctx, path, self));
     DMM_TRY(dmm_output_spare(ctx, self->output, dmm_input_origin(input)));
+    dmm_raw_note_idle_options(ctx, from, self->format, &self->options);
     bool done = false;
     if (!dmm_turns_voxels(&self->options)) {
         DMM_TRY(dmm_stream_convert(ctx, input, from, self->output, self->format, &self->options,
@@ -104,6 +106,9 @@ static dmm_status convert(dmm_context *ctx, dmm_input *input, const char *path, 
     }
     dmm_scene *scene = NULL;
     DMM_TRY(dmm_load_to_convert(ctx, input, from, self->format, &self->options, &scene));
+    if (from == &dmm_format_raw && self->format != from) {
+        self->options.type = NULL; /* it described the input */
+    }
     const dmm_status status = write_scene(ctx, self, scene);
     dmm_scene_free(scene);
     return status;

@@ -1,6 +1,7 @@
 #include "formats/select.h"
 
 #include "formats/grid/dense.h"
+#include "formats/grid/nrrd_attribute.h"
 #include "libdmm/base/memory.h"
 #include "libdmm/model/layout/skeleton.h"
 
@@ -75,9 +76,10 @@ static dmm_status extract(dmm_context *ctx, size_t model, dmm_scene **scene)
     DMM_TRY(dmm_check_model_number(ctx, model, dmm_scene_model_count(*scene)));
     dmm_scene *part = NULL;
     DMM_TRY(dmm_scene_extract(ctx, *scene, model, &part));
+    const dmm_status status = dmm_nrrd_describe_layer(ctx, *scene, model, part);
     dmm_scene_free(*scene);
     *scene = part;
-    return DMM_OK;
+    return status;
 }
 
 static dmm_status check_region(dmm_context *ctx, const dmm_box *region, const dmm_model *model)
@@ -176,8 +178,10 @@ static dmm_status threshold_grid(dmm_context *ctx, dmm_model *model, const dmm_g
     double slope = 1;
     double intercept = 0;
     dmm_dense_take_scaling(model, &slope, &intercept);
+    const dmm_threshold test =
+        dmm_threshold_for(dmm_model_type(model), threshold, slope, intercept);
     for (size_t value = 0; value < count; value++) {
-        map[value] = dmm_model_number(model, (uint16_t)value) * slope + intercept >= threshold;
+        map[value] = dmm_threshold_reached(&test, dmm_model_number(model, (uint16_t)value));
     }
     dmm_status status = DMM_OK;
     if (map[0] == 0) {

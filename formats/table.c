@@ -1,5 +1,6 @@
 #include "formats/table.h"
 
+#include "formats/grid/raw.h"
 #include "formats/io/path.h"
 
 #include <string.h>
@@ -141,6 +142,7 @@ static dmm_status refuse_impostor(dmm_context *ctx, const dmm_input_head *head)
     } impostors[] = {
         {"\xfd\x37zXZ", "this is an xz file; unpack it first, or pipe it in from xz -dc"},
         {"PK\x03\x04", "this is a zip archive; unpack it first"},
+        {"\x89PNG\r\n", "this is one PNG image; name the folder that holds the slices or reliefs"},
         {"7z\xbc\xaf\x27\x1c", "this is a 7z archive; unpack it first"},
         {"version https://git-lfs", "this is a Git LFS pointer; git lfs pull fetches the file"},
     };
@@ -163,14 +165,17 @@ static dmm_status peek_head(dmm_context *ctx, dmm_input *input, dmm_input_head *
 static dmm_status identify_file(dmm_context *ctx, dmm_input *input, const dmm_file_options *options,
                                 const dmm_format **format)
 {
+    const dmm_format *named = by_extension(dmm_input_path(input), FOR_READING);
+    if (named == &dmm_format_raw || (!named && options->dims)) {
+        DMM_TRY(dmm_raw_prepare_input(ctx, input, options));
+    }
     dmm_input_head head;
     DMM_TRY(peek_head(ctx, input, &head));
     if (head.size == 0) {
         return DMM_FAIL(ctx, DMM_ERROR_TRUNCATED, "the file is empty");
     }
     /* Raw voxels can happen to look like anything. */
-    const dmm_format *raw = options->dims ? by_name("raw") : NULL;
-    const dmm_format *named = by_extension(dmm_input_path(input), FOR_READING);
+    const dmm_format *raw = options->dims ? &dmm_format_raw : NULL;
     *format = raw && named == raw ? raw : by_content(&head, dmm_input_path(input));
     if (!*format) {
         DMM_TRY(refuse_impostor(ctx, &head));
@@ -189,6 +194,7 @@ dmm_status dmm_format_for_input(dmm_context *ctx, dmm_input *input, const dmm_fi
     if (options->from) {
         *format = by_name(options->from);
         DMM_TRY(check_choice(ctx, *format, options->from, FOR_READING));
+        DMM_TRY(*format == &dmm_format_raw ? dmm_raw_prepare_input(ctx, input, options) : DMM_OK);
     } else if (dmm_input_is_folder(input)) {
         *format = by_folder(dmm_input_path(input));
     } else {

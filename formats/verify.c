@@ -1,5 +1,6 @@
 #include "formats/verify.h"
 
+#include "formats/grid/raw.h"
 #include "formats/read.h"
 #include "libdmm/model/layout/skeleton.h"
 
@@ -147,18 +148,20 @@ static dmm_status skip_cloud(dmm_context *ctx, void *user, dmm_cloud *cloud)
     return DMM_OK;
 }
 
-static dmm_status read_back(dmm_context *ctx, const char *path, const dmm_format *format,
-                            const dmm_file_options *written_with, check *self)
+static dmm_status read_back(dmm_context *ctx, const char *path, const char *final_path,
+                            const dmm_format *format, const dmm_file_options *written_with,
+                            check *self)
 {
     /* A raw grid has to be told what it is. */
     const dmm_model *first = dmm_scene_model(self->written, 0);
-    const dmm_type type = first ? dmm_model_type(first) : DMM_TYPE_U8;
+    dmm_raw_layout layout;
     dmm_file_options options = {.struct_size = sizeof options};
     if (first && strcmp(format->name, "raw") == 0) {
         options.dims = dmm_model_size(first);
-        options.type = written_with->type ? written_with->type : &type;
-        options.order = written_with->order;
-        options.big_endian = written_with->big_endian;
+        layout = dmm_raw_layout_for(first, final_path, written_with);
+        options.type = &layout.type;
+        options.order = layout.order;
+        options.endian = layout.endian;
     }
     const dmm_receiver receiver = {.struct_size = sizeof receiver,
                                    .user = self,
@@ -184,7 +187,8 @@ dmm_status dmm_verify_output(dmm_context *ctx, dmm_output *output, const dmm_for
     check self = {.written = scene};
     dmm_context quiet = *ctx;
     dmm_context_on_note(&quiet, NULL, NULL);
-    const dmm_status status = read_back(&quiet, path, format, options, &self);
+    const dmm_status status =
+        read_back(&quiet, path, dmm_output_path(output), format, options, &self);
     if (status != DMM_OK) {
         return DMM_FAIL(ctx, status, "verification failed: %.900s", quiet.message);
     }

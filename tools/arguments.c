@@ -26,6 +26,7 @@ static struct {
     bool threshold;
     bool dims;
     bool type;
+    bool endian;
     bool up;
 } given;
 
@@ -119,8 +120,8 @@ static const option reading_options[] = {
     {"dims", "X,Y,Z", "the size of a raw grid", parse_counts, shared.dims, &given.dims, 0},
     {"type", "TYPE", "its elements: bit, u8 (default), i16, f32, ...", parse_type, &shared.type,
      &given.type, 0},
-    {"endian", "little|big", "their byte order (default little)", parse_choice, &flags.endian, NULL,
-     0},
+    {"endian", "little|big", "their byte order (default little)", parse_choice, &flags.endian,
+     &given.endian, 0},
     {"order", "AXES", "its axes, fastest first (default xyz)", parse_order, &shared.options.order,
      NULL, 0},
     {"outside-files", NULL, "follow references that leave the input's folder", NULL,
@@ -211,7 +212,9 @@ static void connect_options(session *s)
     options->threshold = given.threshold ? &s->threshold : NULL;
     options->dims = given.dims ? s->dims : NULL;
     options->type = given.type ? &s->type : NULL;
-    options->big_endian = flags.endian == 1;
+    if (given.endian) {
+        options->endian = flags.endian == 0 ? DMM_ENDIAN_LITTLE : DMM_ENDIAN_BIG;
+    }
 }
 
 static void check_arguments(const session *s, size_t least_files, size_t most_files)

@@ -191,6 +191,10 @@ dmm_status dmm_binvox_write_header(dmm_context *ctx, dmm_output *output, const d
         }
     }
     dmm_output_text(output, "data\n");
+    if (has_values) {
+        dmm_note(ctx, "values over 1 need binvox version 2, which many programs do not read; "
+                      "--keep shape writes version 1");
+    }
     const dmm_status status = dmm_buffer_status(ctx, &stored);
     dmm_buffer_release(&stored);
     return status;

@@ -14,6 +14,7 @@
 #define DMM_KEY_NPY "npy"
 #define DMM_KEY_NRRD "nrrd"
 #define DMM_KEY_PNG_STACK "png"
+#define DMM_KEY_RAW "raw"
 #define DMM_KEY_RAW_BITS "bits"
 
 /* Takes a large grid in slabs of DMM_SLAB_HEIGHT, which it does not own. */

@@ -202,6 +202,11 @@ void dmm_dense_note_type(dmm_context *ctx, const dmm_scene *scene, const char *f
     }
 }
 
+static bool is_padding(const uint8_t *bytes, size_t size)
+{
+    return size == 0 || (bytes[0] == 0 && memcmp(bytes, bytes + 1, size - 1) == 0);
+}
+
 void dmm_dense_note_losses(dmm_context *ctx, const dmm_scene *scene, const char *format,
                            const char *key, unsigned holds)
 {
@@ -229,7 +234,7 @@ void dmm_dense_note_losses(dmm_context *ctx, const dmm_scene *scene, const char 
     for (size_t i = 0; i < DMM_COUNT_OF(headers); i++) {
         size_t size = 0;
         const void *kept = dmm_attributes_get(dmm_model_attributes(model), headers[i].key, &size);
-        if (kept && size != 0 && (!headers[i].is_text || memchr(kept, '\n', size)) &&
+        if (kept && !is_padding(kept, size) && (!headers[i].is_text || memchr(kept, '\n', size)) &&
             strncmp(headers[i].key, key, strlen(key)) != 0) {
             dmm_note(ctx, "%s has no place for %s", format, headers[i].what);
         }

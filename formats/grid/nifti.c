@@ -1,8 +1,11 @@
 /* NIfTI-1. A model keeps only the bytes in which its header differs from the one that would be
  * written for it. Where some of them describe the grid, a stamp tells later whether they still do.
  */
+#include "formats/grid/nifti.h"
+
 #include "formats/grid/dense.h"
 #include "formats/grid/nifti_header.h"
+#include "formats/grid/nrrd_attribute.h"
 #include "formats/io/compression.h"
 #include "formats/io/path.h"
 #include "libdmm/base/buffer.h"
@@ -296,14 +299,44 @@ static dmm_status read_nifti(dmm_context *ctx, dmm_input *input, const dmm_file_
     return read_slabs(ctx, input, options, NULL, receiver);
 }
 
-static dmm_nifti restore_header(dmm_context *ctx, const dmm_scene *scene, dmm_array *array)
+static dmm_cursor open_patches(const dmm_model *model, uint64_t *flags, uint64_t *stamp)
 {
     size_t size = 0;
-    const void *stored =
-        dmm_attributes_get(dmm_model_attributes(dmm_scene_model(scene, 0)), DMM_KEY_NIFTI, &size);
+    const void *stored = dmm_attributes_get(dmm_model_attributes(model), DMM_KEY_NIFTI, &size);
     dmm_cursor patches = dmm_cursor_over(stored, stored ? size : 0);
-    const uint64_t flags = patches.size ? dmm_cursor_uint(&patches, 1) : 0;
-    const uint64_t stamp = flags & FLAG_STAMPED ? dmm_cursor_uint(&patches, STAMP_SIZE) : 0;
+    *flags = patches.size ? dmm_cursor_uint(&patches, 1) : 0;
+    *stamp = *flags & FLAG_STAMPED ? dmm_cursor_uint(&patches, STAMP_SIZE) : 0;
+    return patches;
+}
+
+const char *dmm_nifti_unit(const dmm_model *model)
+{
+    if (!dmm_attributes_get(dmm_model_attributes(model), DMM_KEY_NIFTI, NULL)) {
+        return NULL;
+    }
+    dmm_nifti header = dmm_nifti_usual();
+    apply_patches(open_patches(model, &(uint64_t){0}, &(uint64_t){0}), &header);
+    return dmm_nifti_get_unit(&header);
+}
+
+static dmm_status take_unit_from_nrrd(dmm_context *ctx, const dmm_scene *scene, dmm_nifti *header)
+{
+    dmm_buffer text = {0};
+    const dmm_span unit = dmm_nrrd_unit(ctx, scene, &text);
+    if (unit.length != 0 && !dmm_nifti_set_unit(header, unit)) {
+        dmm_note(ctx, "NIfTI has no unit \"%s\"; the lengths are kept, with an unknown unit",
+                 dmm_span_quote(unit).text);
+    }
+    const dmm_status status = dmm_buffer_status(ctx, &text);
+    dmm_buffer_release(&text);
+    return status;
+}
+
+static dmm_nifti restore_header(dmm_context *ctx, const dmm_scene *scene, dmm_array *array)
+{
+    uint64_t flags = 0;
+    uint64_t stamp = 0;
+    const dmm_cursor patches = open_patches(dmm_scene_model(scene, 0), &flags, &stamp);
     array->big_endian = flags & FLAG_BIG_ENDIAN;
     dmm_nifti header = dmm_nifti_usual();
     apply_patches(patches, &header);
@@ -339,6 +372,7 @@ static dmm_status write_slabs(dmm_context *ctx, dmm_output *output, const dmm_fi
                         DMM_NIFTI_MAX_SIDE, longest);
     }
     dmm_nifti header = restore_header(ctx, scene, &array);
+    DMM_TRY(take_unit_from_nrrd(ctx, scene, &header));
     const dmm_model *model = dmm_scene_model(scene, 0);
     size_t size = 0;
     const void *scaling =

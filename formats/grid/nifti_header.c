@@ -6,7 +6,7 @@
 #include <float.h>
 #include <math.h>
 
-enum { MAX_AXES = 7, UNITS_MILLIMETRES = 2, CODE_SCANNER = 1 };
+enum { MAX_AXES = 7, UNITS_MILLIMETRES = 2, LENGTH_UNIT_BITS = 7, CODE_SCANNER = 1 };
 
 /* Of a voxel's side. A qform's floats give a half turn no better than this. */
 #define FRAME_TOLERANCE 1e-3
@@ -187,6 +187,36 @@ static bool frames_agree(const dmm_placement *a, const dmm_placement *b)
         }
     }
     return agree;
+}
+
+static const struct {
+    uint8_t code;
+    const char *name;
+} units[] = {{1, "m"},        {2, "mm"},         {3, "um"},          {1, "meter"},
+             {1, "meters"},   {2, "millimeter"}, {2, "millimeters"}, {3, "micron"},
+             {3, "microns"},  {3, "micrometer"}, {3, "micrometers"}, {3, "\xc2\xb5m"},
+             {3, "\xce\xbcm"}};
+
+const char *dmm_nifti_get_unit(const dmm_nifti *header)
+{
+    for (size_t i = 0; i < DMM_COUNT_OF(units); i++) {
+        if (units[i].code == (header->bytes[DMM_NIFTI_XYZT_UNITS] & LENGTH_UNIT_BITS)) {
+            return units[i].name;
+        }
+    }
+    return NULL;
+}
+
+bool dmm_nifti_set_unit(dmm_nifti *header, dmm_span name)
+{
+    header->bytes[DMM_NIFTI_XYZT_UNITS] &= (uint8_t)~LENGTH_UNIT_BITS;
+    for (size_t i = 0; i < DMM_COUNT_OF(units); i++) {
+        if (dmm_span_is(name, units[i].name)) {
+            header->bytes[DMM_NIFTI_XYZT_UNITS] |= units[i].code;
+            return true;
+        }
+    }
+    return false;
 }
 
 void dmm_nifti_set_type(dmm_nifti *header, dmm_type type)

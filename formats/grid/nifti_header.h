@@ -3,6 +3,7 @@
 #define DMM_FORMATS_GRID_NIFTI_HEADER_H
 
 #include "formats/grid/array.h"
+#include "formats/io/text.h"
 
 enum {
     DMM_NIFTI_HEADER_SIZE = 348,
@@ -47,6 +48,11 @@ dmm_nifti dmm_nifti_usual(void);
 dmm_status dmm_nifti_array(dmm_context *ctx, const dmm_nifti *header, dmm_array *array);
 /* From the sform, else the qform, else the spacing. False where none of them says anything. */
 bool dmm_nifti_placement(const dmm_nifti *header, dmm_placement *placement);
+
+/* The unit of length as "m", "mm" or "um", or NULL. */
+const char *dmm_nifti_get_unit(const dmm_nifti *header);
+/* Returns false, and leaves the unit unknown, where NIfTI has none of that name. */
+bool dmm_nifti_set_unit(dmm_nifti *header, dmm_span name);
 
 void dmm_nifti_set_type(dmm_nifti *header, dmm_type type);
 /* Sets the shape, the type and the transforms. Those that the header's codes leave out stay out,

@@ -202,6 +202,10 @@ static dmm_status write_slabs(dmm_context *ctx, dmm_output *output, const dmm_fi
                               const dmm_scene *scene, dmm_reader *voxels)
 {
     dmm_array array = dmm_array_of_scene(scene);
+    array.type = options->type ? *options->type : array.type;
+    if (!dmm_type_name(array.type)) {
+        return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT, "there is no element type %d", (int)array.type);
+    }
     write_header(ctx, output, dmm_scene_model(scene, 0), &array);
     dmm_dense_note_losses(ctx, scene, ".npy", DMM_KEY_NPY, 0);
     return dmm_dense_write(ctx, dmm_dense_source_of(options, scene, voxels), &array, output);

@@ -4,6 +4,7 @@
 
 #include "formats/grid/dense.h"
 #include "formats/grid/frame.h"
+#include "formats/grid/nifti.h"
 #include "formats/grid/nrrd_segments.h"
 #include "formats/io/path.h"
 
@@ -144,6 +145,10 @@ static void make_fields(const dmm_scene *scene, const header_style *style, dmm_b
     }
     add_field(header, "encoding", style->encoding);
     add_standard(header, &lines, LINE_ORIGIN);
+    const char *unit = dmm_nifti_unit(dmm_scene_model(scene, 0));
+    if (unit && lines.text[LINE_ORIGIN][0]) {
+        dmm_buffer_printf(header, "space units: \"%s\" \"%s\" \"%s\"\n", unit, unit, unit);
+    }
 }
 
 /* Leaves out where the data lay, and the segments that a threshold has merged. */
@@ -226,6 +231,46 @@ static void restore_header(dmm_context *ctx, const dmm_scene *scene, dmm_buffer 
         make_lines(scene, signs, &lines);
         dmm_header_restore(model, DMM_KEY_NRRD, &lines, header);
     }
+}
+
+dmm_span dmm_nrrd_unit(dmm_context *ctx, const dmm_scene *scene, dmm_buffer *text)
+{
+    restore_header(ctx, scene, text);
+    dmm_context trial = dmm_dense_trial(ctx);
+    dmm_nrrd_fields fields;
+    dmm_span unit = {"", 0};
+    if (dmm_nrrd_split(&trial, dmm_header_span(text), &fields) == DMM_OK) {
+        const dmm_span of_space = fields.values[DMM_NRRD_SPACE_UNITS];
+        dmm_span list = of_space.text ? of_space : fields.values[DMM_NRRD_UNITS];
+        /* An axis of layers or colours has an empty one. */
+        for (dmm_span gap; list.text && unit.length == 0 && dmm_span_until(&list, '"', &gap);) {
+            dmm_span_until(&list, '"', &unit);
+        }
+    }
+    return unit;
+}
+
+dmm_status dmm_nrrd_describe_layer(dmm_context *ctx, const dmm_scene *scene, size_t layer,
+                                   dmm_scene *part)
+{
+    if (dmm_scene_model_count(scene) == 1) {
+        return DMM_OK;
+    }
+    dmm_buffer whole = {0};
+    dmm_buffer own = {0};
+    restore_header(ctx, scene, &whole);
+    dmm_status status = dmm_buffer_status(ctx, &whole);
+    if (status == DMM_OK && whole.size != 0) {
+        status = dmm_segments_take_layer(ctx, dmm_header_span(&whole), layer, part, &own);
+    }
+    if (status == DMM_OK && own.size != 0) {
+        /* Spelled out, since the lines describe the whole, and the writer must find them stale. */
+        status = dmm_header_store(ctx, dmm_scene_model(part, 0), DMM_KEY_NRRD,
+                                  &(dmm_standard_lines){0}, dmm_header_span(&own));
+    }
+    dmm_buffer_release(&whole);
+    dmm_buffer_release(&own);
+    return status;
 }
 
 static bool describes(dmm_context *ctx, dmm_span text, const dmm_scene *scene)

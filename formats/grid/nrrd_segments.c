@@ -127,3 +127,41 @@ void dmm_segments_update_line(const dmm_segments *segments, dmm_span key, dmm_sp
         dmm_header_add_line(header, value);
     }
 }
+
+static void append_present(const dmm_segments *segments, dmm_span header, dmm_buffer *result)
+{
+    for (dmm_span line; dmm_header_next_line(&header, &line);) {
+        dmm_span key;
+        dmm_span value;
+        size_t index = 0;
+        if (dmm_nrrd_identify(line, &key, &value) != DMM_NRRD_KEY_VALUE ||
+            !split_key(key, &index, &key) ||
+            (index < segments->count && segments->items[index].present &&
+             !dmm_span_is(key, "Layer"))) {
+            dmm_header_add_line(result, line);
+        }
+    }
+    for (size_t i = 0; i < segments->count; i++) {
+        if (segments->items[i].present) {
+            dmm_buffer_printf(result, "Segment%zu_Layer:=0\n", i);
+        }
+    }
+}
+
+dmm_status dmm_segments_take_layer(dmm_context *ctx, dmm_span header, uint64_t layer,
+                                   dmm_scene *part, dmm_buffer *result)
+{
+    dmm_segments segments;
+    const dmm_status status = dmm_segments_parse(ctx, header, 1, &segments);
+    if (status == DMM_OK) {
+        for (size_t i = 0; i < segments.count; i++) {
+            dmm_segment *next = &segments.items[i];
+            next->present = next->present && next->layer == layer;
+            next->has_color = next->has_color && next->present;
+        }
+        dmm_segments_paint(&segments, part);
+        append_present(&segments, header, result);
+    }
+    free(segments.items);
+    return status == DMM_OK ? dmm_buffer_status(ctx, result) : status;
+}

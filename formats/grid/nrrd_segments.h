@@ -31,5 +31,9 @@ bool dmm_segments_is_key(dmm_span key);
  * segment's layer is gone. */
 void dmm_segments_update_line(const dmm_segments *segments, dmm_span key, dmm_span value,
                               const uint32_t size[3], dmm_buffer *header);
+/* Appends the header with only one layer's segments, as those of layer 0, and gives `part` their
+ * colours. */
+dmm_status dmm_segments_take_layer(dmm_context *ctx, dmm_span header, uint64_t layer,
+                                   dmm_scene *part, dmm_buffer *result);
 
 #endif

@@ -1,4 +1,6 @@
 /* Elements with no header. The options or the file's name give the size and the type. */
+#include "formats/grid/raw.h"
+
 #include "formats/grid/dense.h"
 #include "formats/grid/raw_name.h"
 #include "formats/io/text.h"
@@ -26,17 +28,22 @@ static void set_type(dmm_array *array, dmm_type type)
     array->packed_bits = type == DMM_TYPE_BIT;
 }
 
-static dmm_status set_layout(dmm_context *ctx, const dmm_file_options *options, dmm_array *array)
+static bool parse_order(const char *order, uint8_t axes[3])
 {
-    array->big_endian = options->big_endian;
-    const char *order = options->order ? options->order : "xyz";
     unsigned seen = 0;
     for (size_t i = 0; i < 3 && strlen(order) == 3; i++) {
         const unsigned axis = (unsigned)((order[i] | ('a' - 'A')) - 'x');
         seen |= axis < 3 ? 1U << axis : 0;
-        array->order[i] = (uint8_t)axis;
+        axes[i] = (uint8_t)axis;
     }
-    if (seen != 7) {
+    return seen == 7;
+}
+
+static dmm_status set_layout(dmm_context *ctx, const char *order, dmm_endian endian,
+                             dmm_array *array)
+{
+    array->big_endian = endian == DMM_ENDIAN_BIG;
+    if (!parse_order(order ? order : "xyz", array->order)) {
         return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT,
                         "--order names the three axes, fastest first, as in xyz or zyx");
     }
@@ -158,7 +165,7 @@ static dmm_status describe_input(dmm_context *ctx, const dmm_input *input,
     dmm_raw_name name = dmm_raw_name_of(dmm_input_path(input));
     *array = (dmm_array){0};
     set_type(array, options->type ? *options->type : name.type);
-    DMM_TRY(set_layout(ctx, options, array));
+    DMM_TRY(set_layout(ctx, options->order, options->endian, array));
     const uint64_t length = dmm_input_size(input);
     if (!options->dims && !name.has_size) {
         return size_missing(ctx, *array, options->type || name.has_type, length);
@@ -173,6 +180,36 @@ static dmm_status describe_input(dmm_context *ctx, const dmm_input *input,
     return DMM_OK;
 }
 
+dmm_status dmm_raw_prepare_input(dmm_context *ctx, dmm_input *input,
+                                 const dmm_file_options *options)
+{
+    dmm_context trial = dmm_dense_trial(ctx);
+    dmm_array array;
+    return describe_input(&trial, input, options, &array) == DMM_OK
+               ? dmm_input_expect_size(ctx, input, dmm_array_bytes(&array))
+               : DMM_OK;
+}
+
+static bool is_big_endian(const dmm_array *array)
+{
+    return array->big_endian && (array->packed_bits || dmm_type_has_byte_order(array->type));
+}
+
+/* The attribute is the order's three letters, and then a B for big-endian. */
+static dmm_status keep_layout(dmm_context *ctx, const dmm_array *array, dmm_model *model)
+{
+    dmm_attributes *attributes = dmm_model_attributes(model);
+    if (array->packed_bits) {
+        DMM_TRY(dmm_attributes_set(ctx, attributes, DMM_KEY_RAW_BITS, "", 0));
+    }
+    if (dmm_array_is_x_fastest(array) && !is_big_endian(array)) {
+        return DMM_OK;
+    }
+    const char text[] = {"xyz"[array->order[0]], "xyz"[array->order[1]], "xyz"[array->order[2]],
+                         'B'};
+    return dmm_attributes_set(ctx, attributes, DMM_KEY_RAW, text, is_big_endian(array) ? 4 : 3);
+}
+
 static dmm_status read_slabs(dmm_context *ctx, dmm_input *input, const dmm_file_options *options,
                              dmm_slab_sink *sink, const dmm_receiver *receiver)
 {
@@ -185,9 +222,8 @@ static dmm_status read_slabs(dmm_context *ctx, dmm_input *input, const dmm_file_
         const dmm_status length_status = check_stream_length(ctx, input, &reading.array);
         status = length_status != DMM_OK ? length_status : status;
     }
-    if (status == DMM_OK && reading.array.packed_bits) {
-        status = dmm_attributes_set(ctx, dmm_model_attributes(dmm_scene_model(scene, 0)),
-                                    DMM_KEY_RAW_BITS, "", 0);
+    if (status == DMM_OK) {
+        status = keep_layout(ctx, &reading.array, dmm_scene_model(scene, 0));
     }
     return dmm_dense_deliver(ctx, status, scene, receiver);
 }
@@ -198,37 +234,61 @@ static dmm_status read_raw(dmm_context *ctx, dmm_input *input, const dmm_file_op
     return read_slabs(ctx, input, options, NULL, receiver);
 }
 
-static void note_how_to_read(dmm_context *ctx, const dmm_array *array, const dmm_raw_name *name)
+dmm_raw_layout dmm_raw_layout_for(const dmm_model *model, const char *path,
+                                  const dmm_file_options *options)
 {
-    bool named = name->has_size && name->type == array->type;
+    const dmm_attributes *attributes = dmm_model_attributes(model);
+    dmm_raw_layout layout = {dmm_model_type(model), "xyz", DMM_ENDIAN_LITTLE};
+    /* Booleans take a byte each, unless they came packed. */
+    if (layout.type == DMM_TYPE_BIT && !dmm_attributes_get(attributes, DMM_KEY_RAW_BITS, NULL)) {
+        layout.type = DMM_TYPE_U8;
+    }
+    size_t size = 0;
+    const char *kept = dmm_attributes_get(attributes, DMM_KEY_RAW, &size);
+    if (kept && size >= 3 && parse_order((char[]){kept[0], kept[1], kept[2], 0}, (uint8_t[3]){0})) {
+        memcpy(layout.order, kept, 3);
+        layout.endian = size > 3 && kept[3] == 'B' ? DMM_ENDIAN_BIG : DMM_ENDIAN_LITTLE;
+    }
+    const dmm_raw_name name = dmm_raw_name_of(path);
+    layout.type = name.has_type ? name.type : layout.type;
+    layout.type = options->type ? *options->type : layout.type;
+    layout.endian = options->endian != DMM_ENDIAN_DEFAULT ? options->endian : layout.endian;
+    if (options->order) {
+        /* One that is too long stays wrong. */
+        memcpy(layout.order, strlen(options->order) == 3 ? options->order : "???", 3);
+    }
+    return layout;
+}
+
+static void note_how_to_read(dmm_context *ctx, const dmm_array *array, const char *order,
+                             const char *path)
+{
+    const dmm_raw_name name = dmm_raw_name_of(path);
+    const bool usual_order = dmm_array_is_x_fastest(array);
+    bool named = name.has_size && name.type == array->type && usual_order && !is_big_endian(array);
     for (int axis = 0; axis < 3; axis++) {
-        named = named && name->size[axis] == array->size[axis];
+        named = named && name.size[axis] == array->size[axis];
     }
     if (!named) {
         dmm_note(ctx,
                  "raw data does not tell its shape: it is --dims %" PRIu32 ",%" PRIu32 ",%" PRIu32
-                 " --type %s",
-                 array->size[0], array->size[1], array->size[2], dmm_type_name(array->type));
+                 " --type %s%s%s%s",
+                 array->size[0], array->size[1], array->size[2], dmm_type_name(array->type),
+                 usual_order ? "" : " --order ", usual_order ? "" : order,
+                 is_big_endian(array) ? " --endian big" : "");
     }
 }
 
 static dmm_status write_slabs(dmm_context *ctx, dmm_output *output, const dmm_file_options *options,
                               const dmm_scene *scene, dmm_reader *voxels)
 {
-    const dmm_model *model = dmm_scene_model(scene, 0);
-    const dmm_raw_name name = dmm_raw_name_of(dmm_output_path(output));
-    dmm_type type = dmm_model_type(model);
-    /* Booleans take a byte each, unless they came packed. */
-    if (type == DMM_TYPE_BIT &&
-        !dmm_attributes_get(dmm_model_attributes(model), DMM_KEY_RAW_BITS, NULL)) {
-        type = DMM_TYPE_U8;
-    }
-    type = name.has_type ? name.type : type;
+    const char *path = dmm_output_path(output);
+    const dmm_raw_layout layout = dmm_raw_layout_for(dmm_scene_model(scene, 0), path, options);
     dmm_array array = dmm_array_of_scene(scene);
-    set_type(&array, options->type ? *options->type : type);
-    DMM_TRY(set_layout(ctx, options, &array));
+    set_type(&array, layout.type);
+    DMM_TRY(set_layout(ctx, layout.order, layout.endian, &array));
     DMM_TRY(dmm_dense_write(ctx, dmm_dense_source_of(options, scene, voxels), &array, output));
-    note_how_to_read(ctx, &array, &name);
+    note_how_to_read(ctx, &array, layout.order, path);
     dmm_dense_note_losses(ctx, scene, "raw data", DMM_KEY_RAW_BITS, 0);
     return DMM_OK;
 }
@@ -237,6 +297,27 @@ static dmm_status write_raw(dmm_context *ctx, dmm_output *output, const dmm_file
                             const dmm_scene *scene)
 {
     return write_slabs(ctx, output, options, scene, NULL);
+}
+
+void dmm_raw_note_idle_options(dmm_context *ctx, const dmm_format *from, const dmm_format *to,
+                               const dmm_file_options *options)
+{
+    if (from == &dmm_format_raw) {
+        return;
+    }
+    if (options->dims) {
+        dmm_note(ctx, "--dims has no effect: only raw input lacks a size; dmm resample changes it");
+    }
+    if (to == &dmm_format_raw) {
+        return;
+    }
+    if (options->type && strcmp(to->name, "npy") != 0) {
+        dmm_note(ctx, "--type has no effect: it describes raw input, and converts only raw and "
+                      ".npy output");
+    }
+    if (options->order || options->endian != DMM_ENDIAN_DEFAULT) {
+        dmm_note(ctx, "--order and --endian have no effect: neither file is raw");
+    }
 }
 
 const dmm_format dmm_format_raw = {

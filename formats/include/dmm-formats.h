@@ -8,6 +8,12 @@
 #include <dmm/findings.h>
 #include <dmm/patches.h>
 
+typedef enum dmm_endian {
+    DMM_ENDIAN_DEFAULT = 0,
+    DMM_ENDIAN_LITTLE = 1,
+    DMM_ENDIAN_BIG = 2
+} dmm_endian;
+
 /* Options for reading, writing and converting. Each format takes the ones that concern it. */
 typedef struct dmm_file_options {
     size_t struct_size;
@@ -23,11 +29,11 @@ typedef struct dmm_file_options {
     const size_t *model;
     const dmm_box *region;
     const double *threshold;
-    /* Raw grids. */
+    /* Raw grids. By default, output lies as the model's raw source did. */
     const uint32_t *dims;
-    const dmm_type *type;
-    const char *order; /* the axes, fastest first; default "xyz" */
-    bool big_endian;
+    const dmm_type *type; /* converts .npy output too */
+    const char *order;    /* the axes, fastest first; default "xyz" */
+    dmm_endian endian;    /* default little */
     /* The caller will sync new files itself, as for a batch. One that replaces a file is synced. */
     bool defer_sync;
 } dmm_file_options;

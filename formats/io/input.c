@@ -354,6 +354,40 @@ dmm_status dmm_input_from_memory(dmm_context *ctx, const char *name, const void 
     return close_on_failure(unwrap(ctx, input), input);
 }
 
+static bool unpacks_to_its_size(dmm_context *ctx, const uint8_t *bytes, size_t size)
+{
+    dmm_context trial = {.max_memory = ctx->max_memory};
+    dmm_input *input = NULL;
+    size_t unpacked = 0;
+    const bool unpacks = dmm_input_from_memory(&trial, "", bytes, size, &input) == DMM_OK &&
+                         dmm_input_peek(&trial, input, size + 1, &bytes, &unpacked) == DMM_OK;
+    dmm_input_close(input);
+    /* Lack of memory proves nothing, and will be met again. */
+    return unpacks ? unpacked == size : trial.status == DMM_ERROR_MEMORY;
+}
+
+dmm_status dmm_input_expect_size(dmm_context *ctx, dmm_input *input, uint64_t size)
+{
+    size_t length = strlen(input->path);
+    if (!input->filter || input->buffer ||
+        dmm_compression_of_name(input->path, &length) != DMM_COMPRESSION_NONE) {
+        return DMM_OK;
+    }
+    /* Only a short file packs to its own length by chance. */
+    bool plain = input->source->size == size;
+    if (size <= SMALL_FILE) {
+        const uint8_t *bytes = NULL;
+        DMM_TRY(dmm_input_peek(ctx, input->source, (size_t)size + 1, &bytes, &length));
+        plain = length == size && !unpacks_to_its_size(ctx, bytes, length);
+    }
+    if (plain) {
+        dmm_filter_free(input->filter);
+        input->filter = NULL;
+        input->size = size;
+    }
+    return DMM_OK;
+}
+
 dmm_status dmm_input_open_reference(dmm_context *ctx, const dmm_input *from, const char *reference,
                                     const dmm_file_options *options, dmm_input **input)
 {

@@ -30,6 +30,9 @@ dmm_status dmm_input_open_reference(dmm_context *ctx, const dmm_input *from, con
                                     const dmm_file_options *options, dmm_input **input);
 /* The rest of `from`, decompressed where it starts with a compressor's signature. */
 dmm_status dmm_input_open_rest(dmm_context *ctx, dmm_input *from, dmm_input **input);
+/* Before the first peek: takes an input of that length as it is stored, unless it is a compressed
+ * file that also unpacks to that length, or is named as one. */
+dmm_status dmm_input_expect_size(dmm_context *ctx, dmm_input *input, uint64_t size);
 void dmm_input_close(dmm_input *input);
 
 const char *dmm_input_path(const dmm_input *input);

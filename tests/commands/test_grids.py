@@ -42,15 +42,18 @@ class Raw(GridTest):
             voxels = make.volume(SIZE, make.extremes(kind))
             self.write("a.raw", make.elements(voxels, SIZE, kind, endian=">"))
             self.convert("a.raw", "a.dmm", *DIMS, "--type", kind, "--endian", "big")
-            self.assertEqual(self.values("a.dmm"), make.elements(voxels, SIZE, kind), kind)
-            self.assertEqual(self.values("a.dmm", "--endian", "big"), self.read("a.raw"), kind)
+            self.assertEqual(self.values("a.dmm", "--endian", "little"),
+                             make.elements(voxels, SIZE, kind), kind)
+            self.assertEqual(self.values("a.dmm", "--verify"), self.read("a.raw"), kind)
+            self.assertEqual("--endian big" in self.notes, kind[1:] != "8")
 
     def test_every_order(self):
         for order in map("".join, itertools.permutations("xyz")):
             self.write("a.raw", make.elements(LABELS, SIZE, order=order))
             self.convert("a.raw", "a.dmm", *DIMS, "--order", order)
-            self.assertEqual(self.values("a.dmm"), BYTES, order)
-            self.assertEqual(self.values("a.dmm", "--order", order), self.read("a.raw"), order)
+            self.assertEqual(self.values("a.dmm", "--order", "xyz"), BYTES, order)
+            self.assertEqual(self.values("a.dmm", "--verify"), self.read("a.raw"), order)
+            self.assertEqual(f"--order {order}" in self.notes, order != "xyz")
 
     def test_packed_bits(self):
         mask = bytes(map(bool, BYTES))
@@ -60,15 +63,40 @@ class Raw(GridTest):
             self.write("a.raw", packed)
             self.convert("a.raw", "a.dmm", *DIMS, "--type", "bit", "--endian", endian)
             self.assertEqual(self.values("a.dmm", "--type", "u8"), mask)
-            self.assertEqual(self.values("a.dmm", "--endian", endian), packed)
+            self.assertEqual(self.values("a.dmm", "--verify"), packed)
 
     def test_names_carry_size_and_type(self):
         data = make.elements(LABELS, SIZE, "i16")
         self.write("part2_9x4x5_int16.raw.gz", gzip.compress(data))
         self.assertEqual(self.values("part2_9x4x5_int16.raw.gz"), data)
         self.assertIn("--dims 9,4,5 --type i16", self.notes)
-        self.assertEqual(self.convert("part2_9x4x5_int16.raw.gz", "b_9x4x5_float32.raw"),
+        self.assertEqual(self.convert("part2_9x4x5_int16.raw.gz", "b_9x4x5_float32.raw", "--verify"),
                          make.elements(LABELS, SIZE, "f32"))
+        self.assertEqual(self.notes, "")
+
+    def test_voxels_may_start_like_a_compressed_file(self):
+        for start, side in itertools.product([b"\x1f\x8b\x08\0", b"\x28\xb5\x2f\xfd"], [4, 50]):
+            data = start.ljust(side ** 3, b"\0")
+            self.write("a.raw", data)
+            for named in [(), ("--from", "raw")]:
+                self.assertTrue(self.values("a.raw", f"--dims={side},{side},{side}", *named) == data)
+        data = data[:180]
+        piped = self.dmm("convert", "-", "-o", "-", "--to", "raw", *DIMS, stdin=data)
+        self.assertEqual(piped.stdout, data)
+
+    def test_a_file_may_pack_to_its_own_length(self):
+        data = next(bytes(n) for n in range(1, 99) if len(gzip.compress(bytes(n))) == n)
+        self.write("a.raw", gzip.compress(data))
+        self.assertEqual(self.values("a.raw", "--dims", f"{len(data)},1,1"), data)
+
+    def test_options_without_effect_are_noted(self):
+        self.write("a.npy", make.npy("|u1", SIZE, BYTES, True))
+        for target, option, value in [("b.raw", "--dims", "5,4,9"), ("b.nii", "--type", "u16"),
+                                      ("b.npy", "--order", "zyx"), ("b.dmm", "--endian", "big")]:
+            self.convert("a.npy", target, option, value)
+            self.assertRegex(self.notes, f"{option} .*no effect")
+        self.write("a.raw", BYTES)
+        self.convert("a.raw", "b.nii", *DIMS, "--type", "u8", "--order", "zyx")
         self.assertEqual(self.notes, "")
 
     def test_a_wrong_length_is_refused_with_a_suggestion(self):
@@ -114,18 +142,19 @@ class Raw(GridTest):
             stored = int.from_bytes(struct.pack(f"<{code}", level), "little")
             self.write(name, b"".join((stored + step).to_bytes(bits // 8, "little")
                                       for step in [-1, 0, 1]))
-            for source in [name]:
+            self.convert(name, "a.dmm")
+            for source in [name, "a.dmm"]:
                 self.assertEqual(self.values(source, "--threshold", level), b"\0\1\1", level)
         self.write("a_2x1x1_float32.raw", struct.pack("<2f", 0, 1e-44))
         self.assertEqual(self.values("a_2x1x1_float32.raw", "--threshold", "1e-60"), b"\0\1")
 
     def test_only_the_values_in_a_region_count(self):
-        size = (70000, 2, 2)
+        size = (17000, 2, 2)
         voxels = {(x, y, z): x + y / 2 + z / 4 for x, y, z in make.places(size)}
         wanted = make.elements(make.cropped(voxels, (3, 1, 0), (8, 2, 2)), (5, 1, 2), "f32")
         self.write("a.npy", make.npy("<f4", size, make.elements(voxels, size, "f32", "zyx")))
-        self.write("a_70000x2x2_float32.raw", make.elements(voxels, size, "f32"))
-        for name in ["a.npy", "a_70000x2x2_float32.raw"]:
+        self.write("a_17000x2x2_float32.raw", make.elements(voxels, size, "f32"))
+        for name in ["a.npy", "a_17000x2x2_float32.raw"]:
             self.assertEqual(self.values(name, "--region", "3,1,0,8,2,2"), wanted)
 
     def test_a_threshold_applies_once(self):
@@ -192,7 +221,10 @@ class Binvox(GridTest):
     def test_axes_and_values(self):
         content = make.binvox(LABELS, SIZE, version=2)
         self.assertEqual(self.through_dmm("a.binvox", content), content)
+        self.assertIn("version 2", self.notes)
         self.assertEqual(self.values("a.binvox"), BYTES)
+        self.assertIn(b"#binvox 1", self.convert("a.binvox", "b.binvox", "--keep", "shape"))
+        self.assertNotIn("version 2", self.notes)
 
     def test_long_runs(self):
         size = (3, 20, 20)
@@ -230,6 +262,18 @@ class Npy(GridTest):
             content = make.npy(endian + "f8", SIZE, data, fortran, version, alignment)
             self.assertEqual(self.through_dmm("a.npy", content), content)
             self.assertEqual(self.values("a.npy", "--type", "u8"), BYTES)
+
+    def test_a_type_converts_the_values_that_fit(self):
+        self.write("a.npy", make.npy("|u1", SIZE, BYTES, True))
+        self.assertEqual(self.convert("a.npy", "b.npy", "--type", "f32", "--verify"),
+                         make.npy("<f4", SIZE, make.elements(LABELS, SIZE, "f32"), True))
+        self.assertEqual(self.notes, "")
+        self.fails("dmm", "convert", "a.npy", "-o", "c.npy", "--type", "i8", saying="value 200")
+
+    def test_the_type_of_raw_input_is_not_that_of_its_mask(self):
+        self.write("a_2x1x1.raw", struct.pack("<2f", 0.25, 0.75))
+        self.assertEqual(self.convert("a_2x1x1.raw", "a.npy", "--type", "f32", "--threshold", 0.5),
+                         make.npy("|u1", (2, 1, 1), b"\0\1"))
 
     def test_other_shapes(self):
         for descr, shape, sizes in [("|b1", (1, 1, 6, 5, 6), [[6, 5, 6]]),
@@ -326,6 +370,14 @@ class Nrrd(GridTest):
         fields = make.split_nrrd(self.convert("between.dmm", "b.nrrd", "--model", "0"))[1]
         self.assertEqual((fields["dimension"], fields["Segment1_LabelValue"]), ("3", "2"))
         self.assertNotIn("Segment2_Color", fields)
+        for source in ["a.seg.nrrd", "between.dmm"]:
+            _, fields, data = make.split_nrrd(self.convert(source, "b.nrrd", "--model", "1"))
+            self.assertEqual({key: text for key, text in fields.items() if "Segment" in key},
+                             {"Segment0_Color": "0 1 0", "Segment0_Extent": "0 8 0 3 0 4",
+                              "Segment0_LabelValue": "1", "Segment0_Layer": "0"})
+            self.assertEqual((data, self.notes), (second, ""))
+        colors = self.convert("between.dmm", "a.vox", "--model", "1").split(b"RGBA")[1][8:12]
+        self.assertEqual(colors, bytes([0, 255, 0, 255]))
         fields = make.split_nrrd(self.convert("between.dmm", "b.nrrd", "--region=0,0,2,9,4,4"))[1]
         self.assertEqual((fields["sizes"], fields["Segment2_Extent"]), ("2 9 4 2", "0 8 0 3 0 1"))
 
@@ -379,6 +431,23 @@ class Nifti(GridTest):
         self.assertEqual(content[256:328], struct.pack("<18f", *wanted))
         self.assertEqual(struct.unpack_from("<4f", content, 76), (1, 0.5, 2, 3))
 
+    def test_units_cross_both_ways(self):
+        for name, code, back in [("m", 1, "m"), ("mm", 2, "mm"), ("microns", 3, "um"),
+                                 ("nm", 0, None)]:
+            units = f'space units: "{name}" "{name}" "{name}"\n'
+            self.write("a.nrrd", make.nrrd(f"{BYTE_FIELDS}{PLACED}{units}encoding: raw\n", BYTES))
+            self.assertEqual(self.convert("a.nrrd", "a.nii")[123], code)
+            self.assertEqual("no unit" in self.notes, code == 0)
+            fields = make.split_nrrd(self.convert("a.nii", "b.nrrd"))[1]
+            self.assertEqual(fields.get("space units"), back and " ".join([f'"{back}"'] * 3))
+
+    def test_padding_is_no_extension(self):
+        for extensions, lost in [(bytes(20), False), (b"\1" + bytes(19), True)]:
+            content = make.nifti(SIZE, "u8", BYTES, extensions=extensions)
+            self.assertEqual(self.through_dmm("a.nii", content), content)
+            self.convert("a.nii", "a.nrrd")
+            self.assertEqual("extensions" in self.notes, lost)
+
     def test_a_region_moves_both_transforms(self):
         self.write("a.nii", make.nifti(SIZE, "u8", BYTES, sform=self.SFORM, description=b"a scan",
                                        qform=(0, 0, 0, 1, 1, 1), scaling=(2, 0)))
@@ -424,6 +493,12 @@ class PngStack(GridTest):
         self.assertEqual(self.files("out"), sorted(f"cut{z}.png" for z in range(11)))
         self.assertEqual(self.values("out"), wanted)
 
+    def test_a_gap_in_the_numbers_is_noted(self):
+        for z in [0, 1, 5]:
+            self.write(f"in/{z}.png", make.png([[z]]))
+        self.assertEqual(self.values("in"), bytes([0, 1, 5]))
+        self.assertIn("do not count up evenly at 5.png", self.notes)
+
     def test_kinds_mix(self):
         bits = make.png([[0, 1]], bits=1)
         grey = make.png([[7, 0]])
@@ -447,6 +522,7 @@ class PngStack(GridTest):
         self.write("in/0.png", make.png([[1, 2]]))
         self.write("in/1.png", make.png([[1]]))
         self.fails("dmm", "convert", "in", "-o", "a.dmm", saying=["1.png is 1 x 1", "2 x 1"])
+        self.fails("dmm", "info", "in/0.png", saying="name the folder")
         self.write("a_1x1x1_int16.raw", b"\xff\xff")
         self.fails("dmm", "convert", "a_1x1x1_int16.raw", "-o", "out", "--to", "png-stack",
                    saying="value -1")
