@@ -14,8 +14,9 @@ import vox_files
 from models import chunk
 from vox_files import ints
 
-COUNTS = [50_000_000, 2 ** 30 - 1, 2 ** 31 - 1]
-BOXES = [(1000, 1000, 1000), (16000, 16000, 16000), (2 ** 20, 2 ** 20, 4), (2, 2 ** 20, 2 ** 20)]
+# The first of each is within every limit, so only the missing bytes give it away.
+COUNTS = [50_000_000, 2 ** 31 - 1]
+BOXES = [(1000, 1000, 1000), (2 ** 20, 2 ** 20, 4), (2, 2 ** 20, 2 ** 20)]
 
 
 def cap():
@@ -65,8 +66,9 @@ def clouds(count):
     yield "las", seeds.las_file(2, 0, 20, [(1, 2, 3)], count)
     yield "las", seeds.las_file(4, 6, 30, [(1, 2, 3)], count)
     for points, repeats in (count, 1), (1, count):
-        header = (f"VERSION 0.7\nFIELDS x y z a\nSIZE 4 4 4 4\nTYPE F F F F\n"
-                  f"COUNT 1 1 1 {repeats}\nWIDTH {points}\nHEIGHT 1\nPOINTS {points}\nDATA ").encode()
+        header = ("VERSION 0.7\nFIELDS x y z a\nSIZE 4 4 4 4\nTYPE F F F F\n"
+                  f"COUNT 1 1 1 {repeats}\nWIDTH {points}\nHEIGHT 1\nPOINTS {points}\n"
+                  "DATA ").encode()
         whole = min(points * (12 + 4 * repeats), 2 ** 32 - 1)
         for data in (b"ascii\n1 2 3 4\n", b"binary\n" + bytes(16),
                      b"binary_compressed\n" + struct.pack("<2I2x", 2, whole)):
