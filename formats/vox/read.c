@@ -112,8 +112,9 @@ static dmm_status next_size(dmm_context *ctx, reader *state, uint32_t size[3])
     if (DMM_MAX(size[0], DMM_MAX(size[1], size[2])) > DMM_VOX_MAX_DECLARED_SIDE) {
         return DMM_FAIL_AT(ctx, DMM_ERROR_LIMIT, chunk.content.base,
                            "a model claims to be %" PRId32 "x%" PRId32 "x%" PRId32
-                           ", but a VOX model's sides reach 256; the file is damaged",
-                           (int32_t)size[0], (int32_t)size[1], (int32_t)size[2]);
+                           ", but a side may be 0 to %d; the file is damaged",
+                           (int32_t)size[0], (int32_t)size[1], (int32_t)size[2],
+                           DMM_VOX_MAX_DECLARED_SIDE);
     }
     state->memory += BYTES_A_MODEL + (uint64_t)size[2] * BYTES_A_SLICE;
     return dmm_require_memory(ctx, state->memory, "the list of models");

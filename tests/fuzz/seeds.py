@@ -334,7 +334,9 @@ def description():
               for flags, file in zip((1, 1, 5), nrrd()[:2] + nrrd()[-1:])),
             seed(4, 1, nifti=b"\1\x28\2\4\0\x6a\2hi", nifti_scaling=struct.pack("<2f", 2, 1),
                  nifti_extensions=nifti()[0][348:368]),
-            seed(5, 0, bits=b""), *(seed(writer, 5) for writer in range(6, 11)), seed(11, 9)]
+            seed(5, 0, bits=b""), *(seed(writer, 5) for writer in range(6, 11)), seed(11, 9),
+            *(bytes([writer, 0, 1]) + struct.pack("<d", number) * 12
+              for writer, number in [(3, math.nan), (6, math.inf)])]
 
 
 TARGETS = {maker.__name__.replace("_", "-"): maker for maker in [
