@@ -85,10 +85,45 @@ static dmm_status decode_grids(dmm_context *ctx, void *user, size_t item, unsign
                             &reader->index.groups[set->groups[item]], false, keep_grid, set);
 }
 
+typedef struct ranked_group {
+    uint64_t bytes;
+    uint32_t number;
+} ranked_group;
+
+static int longest_first(const void *a, const void *b)
+{
+    const ranked_group *left = a;
+    const ranked_group *right = b;
+    const int by_bytes = (left->bytes < right->bytes) - (left->bytes > right->bytes);
+    return by_bytes ? by_bytes : compare_numbers(&left->number, &right->number);
+}
+
+/* Long tasks first leave the cores least idle at the end. */
+static dmm_status rank_groups(dmm_context *ctx, dmm_tile_set *set)
+{
+    ranked_group *ranked = dmm_alloc_zeroed(ctx, set->group_count, sizeof *ranked);
+    if (!ranked) {
+        return dmm_failure(ctx);
+    }
+    for (size_t i = 0; i < set->group_count; i++) {
+        ranked[i].number = set->groups[i];
+        for (int stream = 0; stream < DMM_STREAMS; stream++) {
+            ranked[i].bytes += set->reader->index.groups[set->groups[i]].streams[stream].size;
+        }
+    }
+    qsort(ranked, set->group_count, sizeof *ranked, longest_first);
+    for (size_t i = 0; i < set->group_count; i++) {
+        set->groups[i] = ranked[i].number;
+    }
+    free(ranked);
+    return DMM_OK;
+}
+
 dmm_status dmm_tile_set_decode(dmm_context *ctx, dmm_tile_set *set)
 {
     const dmm_index *index = &set->reader->index;
     DMM_TRY(settle_groups(ctx, set, DMM_STREAMS));
+    DMM_TRY(rank_groups(ctx, set));
     uint64_t rows = 0;
     for (size_t i = 0; i < set->group_count; i++) {
         const dmm_group *group = &index->groups[set->groups[i]];
