@@ -15,12 +15,15 @@ typedef struct dmm_point_table {
     bool named;
     bool has_normals;
     bool has_colors;
-    uint64_t announced; /* by count lines */
-    uint64_t first_line;
+    uint64_t announced;  /* by count lines */
+    uint64_t first_line; /* zero where the rows were not text */
     dmm_grid_mark grid;
 } dmm_point_table;
 
 bool dmm_point_table_recognizes(const dmm_input_head *head);
 dmm_status dmm_point_table_read(dmm_context *ctx, dmm_input *input, dmm_point_table *table);
+/* Finds out what the columns hold, and adds the points. */
+dmm_status dmm_point_table_hand_over(dmm_context *ctx, const dmm_point_table *table,
+                                     dmm_point_sink *sink);
 
 #endif

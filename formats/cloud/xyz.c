@@ -114,10 +114,9 @@ static layout guess_layout(dmm_context *ctx, const dmm_point_table *table)
         find_colors(table, found.normal + 3, table->width, &found);
     }
     if (table->width > 3 + (found.normal ? 3U : 0) + (found.color ? 3U : 0)) {
-        dmm_note(ctx,
-                 "x, y and z were taken from columns %zu to %zu, and some others ignored; a "
-                 "header row can name them",
-                 found.position + 1, found.position + 3);
+        dmm_note(ctx, "x, y and z were taken from columns %zu to %zu, and some others ignored%s",
+                 found.position + 1, found.position + 3,
+                 table->first_line ? "; a header row can name them" : "");
     }
     return found;
 }
@@ -132,7 +131,8 @@ static layout named_layout(const dmm_point_table *table)
     return found;
 }
 
-static dmm_status hand_over(dmm_context *ctx, const dmm_point_table *table, dmm_point_sink *sink)
+dmm_status dmm_point_table_hand_over(dmm_context *ctx, const dmm_point_table *table,
+                                     dmm_point_sink *sink)
 {
     if (table->rows < table->announced) {
         return DMM_FAIL(ctx, DMM_ERROR_TRUNCATED,
@@ -169,7 +169,7 @@ static dmm_status read_points(dmm_context *ctx, dmm_input *input, dmm_point_sink
     dmm_point_table table;
     dmm_status status = dmm_point_table_read(ctx, input, &table);
     if (status == DMM_OK) {
-        status = hand_over(ctx, &table, sink);
+        status = dmm_point_table_hand_over(ctx, &table, sink);
     }
     free(table.values);
     return status;

@@ -1,5 +1,6 @@
 /* A NumPy array, indexed [x][y][z]. A fourth axis holds colours or layers, and a table of three
  * columns is a point list. */
+#include "formats/cloud/point_table.h"
 #include "formats/grid/dense.h"
 #include "formats/grid/npy_header.h"
 #include "libdmm/base/memory.h"
@@ -9,7 +10,7 @@
 /* The attribute is one byte of these, absent when zero, or else the source's whole header. */
 enum { STYLE_FORTRAN = 1, STYLE_BIG_ENDIAN = 2, STYLE_OLD_ALIGNMENT = 4, STYLE_COUNT = 8 };
 
-enum { MOST_CHANNELS = 16, MOST_POINT_COLUMNS = 12, POINT_BATCH = 512 };
+enum { MOST_CHANNELS = 16, MOST_POINT_COLUMNS = 12 };
 
 static bool recognizes(const dmm_input_head *head)
 {
@@ -62,8 +63,18 @@ static dmm_status array_of(dmm_context *ctx, const dmm_npy *npy, dmm_array *arra
     return dmm_array_set_shape(ctx, array, size, layers);
 }
 
-static dmm_status add_points(dmm_context *ctx, dmm_input *input, const dmm_npy *npy,
-                             dmm_cloud *cloud)
+/* Shows the header's bytes, and consumes nothing. */
+static dmm_status peek_header(dmm_context *ctx, dmm_input *input, dmm_npy *npy,
+                              const uint8_t **bytes, size_t *size)
+{
+    DMM_TRY(dmm_input_peek(ctx, input, DMM_NPY_PREFIX_SIZE, bytes, size));
+    DMM_TRY(dmm_npy_header_size(ctx, *bytes, *size, size));
+    DMM_TRY(dmm_input_peek(ctx, input, *size, bytes, size));
+    return dmm_npy_parse(ctx, *bytes, *size, npy);
+}
+
+static dmm_status read_table(dmm_context *ctx, dmm_input *input, const dmm_npy *npy,
+                             dmm_point_table *table)
 {
     const uint8_t *bytes = NULL;
     size_t size = 0;
@@ -77,34 +88,37 @@ static dmm_status add_points(dmm_context *ctx, dmm_input *input, const dmm_npy *
                         " follow; the file is cut short",
                         rows, size / (columns * width));
     }
-    for (uint64_t first = 0; first < rows; first += POINT_BATCH) {
-        double positions[POINT_BATCH * 3];
-        const size_t count = (size_t)DMM_MIN(rows - first, POINT_BATCH);
-        for (size_t i = 0; i < count * 3; i++) {
-            const uint64_t row = first + i / 3;
-            const uint64_t index = npy->fortran_order ? i % 3 * rows + row : row * columns + i % 3;
-            positions[i] = dmm_type_number(
+    table->rows = (size_t)rows;
+    table->width = (size_t)DMM_MIN(columns, DMM_TABLE_WIDTH);
+    table->values = dmm_alloc(ctx, rows * table->width, sizeof *table->values);
+    if (!table->values) {
+        return dmm_failure(ctx);
+    }
+    for (size_t row = 0; row < rows; row++) {
+        for (size_t column = 0; column < table->width; column++) {
+            const uint64_t index =
+                npy->fortran_order ? column * rows + row : row * columns + column;
+            table->values[row * table->width + column] = dmm_type_number(
                 npy->type, dmm_load_element(bytes + index * width, width, npy->big_endian));
         }
-        DMM_TRY(dmm_cloud_add_points(ctx, cloud, positions, NULL, NULL, count));
-    }
-    if (columns > 3) {
-        dmm_note(ctx, "the first three of the %" PRIu64 " columns were read as points", columns);
     }
     return DMM_OK;
 }
 
-static dmm_status read_cloud(dmm_context *ctx, dmm_input *input, const dmm_npy *npy,
-                             const dmm_receiver *receiver)
+static dmm_status read_points(dmm_context *ctx, dmm_input *input, dmm_point_sink *sink)
 {
-    dmm_cloud *cloud = NULL;
-    DMM_TRY(dmm_cloud_new(ctx, &cloud));
-    const dmm_status status = add_points(ctx, input, npy, cloud);
-    if (status != DMM_OK) {
-        dmm_cloud_free(cloud);
-        return status;
+    const uint8_t *bytes = NULL;
+    size_t size = 0;
+    dmm_npy npy;
+    DMM_TRY(peek_header(ctx, input, &npy, &bytes, &size));
+    dmm_input_consume(input, size);
+    dmm_point_table table = {0};
+    dmm_status status = read_table(ctx, input, &npy, &table);
+    if (status == DMM_OK) {
+        status = dmm_point_table_hand_over(ctx, &table, sink);
     }
-    return receiver->cloud(ctx, receiver->user, cloud);
+    free(table.values);
+    return status;
 }
 
 /* Lays the array out in that style, and returns its header. */
@@ -153,15 +167,12 @@ static dmm_status read_npy(dmm_context *ctx, dmm_input *input, const dmm_file_op
 {
     const uint8_t *bytes = NULL;
     size_t size = 0;
-    DMM_TRY(dmm_input_peek(ctx, input, DMM_NPY_PREFIX_SIZE, &bytes, &size));
-    DMM_TRY(dmm_npy_header_size(ctx, bytes, size, &size));
-    DMM_TRY(dmm_input_peek(ctx, input, size, &bytes, &size));
     dmm_npy npy;
-    DMM_TRY(dmm_npy_parse(ctx, bytes, size, &npy));
-    dmm_input_consume(input, size);
+    DMM_TRY(peek_header(ctx, input, &npy, &bytes, &size));
     if (is_point_list(&npy)) {
-        return read_cloud(ctx, input, &npy, receiver);
+        return dmm_read_points(ctx, input, read_points, receiver);
     }
+    dmm_input_consume(input, size);
     dmm_dense_reading reading = {
         .threshold = options->threshold, .region = options->region, .last_in_file = true};
     DMM_TRY(array_of(ctx, &npy, &reading.array));

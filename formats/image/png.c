@@ -10,6 +10,7 @@
 enum {
     SIGNATURE_SIZE = 8,
     MAX_DEFLATE_RATIO = 1032,
+    DEEP_PIXEL_SIZE = 8,
 };
 
 typedef struct png_job {
@@ -105,9 +106,11 @@ static void choose_kind(const png_job *job, bool as_rgba, dmm_image *image)
     if (as_rgba || (type != PNG_COLOR_TYPE_GRAY && type != PNG_COLOR_TYPE_PALETTE)) {
         image->kind = DMM_IMAGE_RGBA;
         png_set_expand(job->png);
-        png_set_scale_16(job->png);
+        if (as_rgba) {
+            png_set_scale_16(job->png);
+        }
         png_set_gray_to_rgb(job->png);
-        png_set_add_alpha(job->png, UINT8_MAX, PNG_FILLER_AFTER);
+        png_set_add_alpha(job->png, UINT16_MAX, PNG_FILLER_AFTER);
     } else if (type == PNG_COLOR_TYPE_PALETTE) {
         image->kind = DMM_IMAGE_INDEXED;
         png_set_packing(job->png);
@@ -118,6 +121,28 @@ static void choose_kind(const png_job *job, bool as_rgba, dmm_image *image)
     } else {
         image->kind = DMM_IMAGE_GREY8;
         png_set_packing(job->png);
+    }
+}
+
+/* Brings big-endian RGBA of 16 bits, in place, to grey if that loses nothing, else to 8 bits. */
+static void narrow_deep_colors(dmm_image *image)
+{
+    uint8_t *bytes = image->pixels;
+    const size_t count = (size_t)image->width * image->height;
+    bool grey = true;
+    for (size_t i = 0; i < count && grey; i++) {
+        const uint8_t *pixel = bytes + i * DEEP_PIXEL_SIZE;
+        grey = memcmp(pixel, pixel + 2, 4) == 0 && dmm_load_be(pixel + 6, 2) == UINT16_MAX;
+    }
+    if (grey) {
+        image->kind = DMM_IMAGE_GREY16;
+        for (size_t i = 0; i < count; i++) {
+            ((uint16_t *)image->pixels)[i] = (uint16_t)dmm_load_be(bytes + i * DEEP_PIXEL_SIZE, 2);
+        }
+        return;
+    }
+    for (size_t i = 0; i < count * sizeof(dmm_color); i++) {
+        bytes[i] = (uint8_t)((dmm_load_be(bytes + 2 * i, 2) * UINT8_MAX + INT16_MAX) / UINT16_MAX);
     }
 }
 
@@ -152,7 +177,9 @@ static dmm_status read_image(png_job *job, bool as_rgba, dmm_image *image)
     choose_kind(job, as_rgba, image);
     const int passes = png_set_interlace_handling(job->png);
     png_read_update_info(job->png, job->info);
-    const size_t stride = image->width * dmm_image_pixel_size(image->kind);
+    const bool deep = image->kind == DMM_IMAGE_RGBA && image->source_bits == 16 && !as_rgba;
+    const size_t stride =
+        image->width * (deep ? DEEP_PIXEL_SIZE : dmm_image_pixel_size(image->kind));
     image->pixels = dmm_alloc_zeroed(job->ctx, image->height, stride);
     if (image->pixels == NULL) {
         return dmm_failure(job->ctx);
@@ -163,6 +190,9 @@ static dmm_status read_image(png_job *job, bool as_rgba, dmm_image *image)
         }
     }
     png_read_end(job->png, NULL);
+    if (deep) {
+        narrow_deep_colors(image);
+    }
     return DMM_OK;
 }
 

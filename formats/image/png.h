@@ -7,7 +7,8 @@
 
 bool dmm_png_has_signature(const void *bytes, size_t size);
 
-/* Grey and palette files keep their kind. All others become RGBA, which cuts 16 bits to 8. */
+/* Grey and palette files keep their kind, and a 16-bit file whose pixels are all opaque greys
+ * becomes grey. All others become RGBA, which cuts 16 bits to 8. */
 dmm_status dmm_png_decode(dmm_context *ctx, const void *bytes, size_t size, dmm_image *image);
 dmm_status dmm_png_decode_rgba(dmm_context *ctx, const void *bytes, size_t size, dmm_image *image);
 

@@ -33,8 +33,9 @@ static dmm_status decode_depths(dmm_context *ctx, const uint8_t *bytes, size_t s
 {
     DMM_TRY(dmm_png_decode(ctx, bytes, size, image));
     if (image->kind == DMM_IMAGE_RGBA && image->source_bits == 16) {
-        return DMM_FAIL(ctx, DMM_ERROR_UNSUPPORTED,
-                        "a 16-bit depth image must be plain grey; save it without colour or alpha");
+        return DMM_FAIL(
+            ctx, DMM_ERROR_UNSUPPORTED,
+            "a 16-bit depth image must have only opaque greys; save it without colour or alpha");
     }
     if (image->kind == DMM_IMAGE_INDEXED || image->source_bits < 8) {
         free(image->pixels);

@@ -296,6 +296,14 @@ class Npy(GridTest):
             self.write("a.npy", make.npy(">f4", (3, 3), data, fortran))
             self.assertEqual(self.convert("a.npy", "b.nrrd", *options), wanted)
 
+    def test_further_columns_mean_what_they_do_in_text(self):
+        rows = [(x, y, z, 255 * (x > 1), 0, 200) for x, y, z in make.places((4, 4, 4))]
+        self.write("a.xyz", "".join("%d %d %d %d %d %d\n" % row for row in rows))
+        self.write("a.npy", make.npy("<f4", (64, 6), struct.pack("<384f", *itertools.chain(*rows))))
+        content = self.convert("a.npy", "a.vox")
+        self.assertIn(bytes([255, 0, 200, 255]), content)
+        self.assertEqual(content, self.convert("a.xyz", "b.vox"))
+
     def test_refusals(self):
         self.refuses("a.npy", make.npy("|O", SIZE, BYTES), "Python objects")
         self.refuses("a.npy", make.npy("<U1", SIZE, BYTES * 4), "<U1")
@@ -498,6 +506,21 @@ class PngStack(GridTest):
             self.write(f"in/{z}.png", make.png([[z]]))
         self.assertEqual(self.values("in"), bytes([0, 1, 5]))
         self.assertIn("do not count up evenly at 5.png", self.notes)
+
+    def test_deep_greys_may_be_saved_as_colours(self):
+        for number, (samples, color_type, wanted) in enumerate([
+                ([300] * 3 + [1] * 3, 2, struct.pack("<2H", 300, 1)),
+                ([300, 300, 300, 65535], 6, struct.pack("<H", 300)),
+                ([257, 257, 65535], 2, bytes([1, 1, 255])),
+                ([514, 514, 514, 32896], 6, bytes([2, 2, 2, 128]))]):
+            self.write(f"in{number}/0.png", make.png([samples], 16, color_type))
+            self.assertEqual(self.values(f"in{number}"), wanted)
+            self.assertEqual("cut to 8 bits" in self.notes, number >= 2)
+
+    def test_deep_reliefs_may_be_saved_as_colours(self):
+        for face in range(6):
+            self.write(f"in/m{face}.png", make.png([[0, 0, 0]], 16, 2))
+        self.assertEqual(self.values("in"), b"\1")
 
     def test_kinds_mix(self):
         bits = make.png([[0, 1]], bits=1)
