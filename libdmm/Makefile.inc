@@ -78,6 +78,7 @@ libcore_la_SOURCES = \
 	libdmm/codec/entropy/span.c libdmm/codec/entropy/span.h \
 	libdmm/geometry/bounds.h \
 	libdmm/geometry/cloud.c libdmm/geometry/cloud.h \
+	libdmm/geometry/distinct.c libdmm/geometry/distinct.h \
 	libdmm/geometry/kdtree.c libdmm/geometry/kdtree.h \
 	libdmm/geometry/lattice.c libdmm/geometry/lattice.h \
 	libdmm/geometry/pca.c libdmm/geometry/pca.h \

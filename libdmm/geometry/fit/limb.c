@@ -3,6 +3,7 @@
 #include "libdmm/base/memory.h"
 #include "libdmm/base/random.h"
 #include "libdmm/geometry/cloud.h"
+#include "libdmm/geometry/distinct.h"
 #include "libdmm/geometry/mesh/mesh.h"
 #include "libdmm/geometry/pca.h"
 
@@ -12,33 +13,24 @@ enum { MIN_POINTS = 50, MAX_POOLED = 50000, FACE_SAMPLES = 24000 };
 static const double max_coordinate = 1e30;
 static const double min_variance = 1e-60;
 
-static int compare_points(const void *left, const void *right)
-{
-    const dmm_vec *a = left;
-    const dmm_vec *b = right;
-    for (size_t axis = 0; axis < 3; axis++) {
-        if (a->at[axis] != b->at[axis]) {
-            return a->at[axis] < b->at[axis] ? -1 : 1;
-        }
-    }
-    return 0;
-}
-
 /* Drops repeats among the points so far, which become the given ones. */
 static dmm_status settle_given(dmm_context *ctx, dmm_limb *scan)
 {
-    qsort(scan->points, scan->count, sizeof(dmm_vec), compare_points);
     for (size_t i = 0; i < scan->count; i++) {
         if (!(dmm_vec_length(scan->points[i]) <= max_coordinate)) {
             return DMM_FAIL(ctx, DMM_ERROR_LIMIT,
                             "a point lies more than 1e30 from the origin; remove it");
         }
-        if (i == 0 || compare_points(&scan->points[i], &scan->points[scan->given - 1]) != 0) {
-            scan->points[scan->given++] = scan->points[i];
-        }
+    }
+    dmm_point_tag *tags = NULL;
+    const dmm_status status =
+        dmm_tag_distinct(ctx, scan->points, scan->count, 0, &tags, &scan->given);
+    for (size_t i = 0; i < scan->given; i++) {
+        scan->points[i] = scan->points[tags[i].source];
     }
     scan->count = scan->given;
-    return DMM_OK;
+    free(tags);
+    return status;
 }
 
 static dmm_status require_enough(dmm_context *ctx, size_t count)

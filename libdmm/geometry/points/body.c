@@ -10,7 +10,7 @@ static const double ball_weight = 0.4;
 static const double open_radius = 0.6 * DMM_LATTICE_SIDE;
 
 /* The samples are inserted in rounds, each about as large as all before it. */
-static int insertion_round(dmm_sample_tag tag)
+static int insertion_round(dmm_point_tag tag)
 {
     return INSERTION_ROUNDS - 1 - __builtin_ctz(tag.coins | 1U << (INSERTION_ROUNDS - 1));
 }

@@ -162,7 +162,7 @@ static dmm_status thin_crowds(dmm_context *ctx, fitting *work, dmm_thickness thi
 static void find_patch(void *user, size_t sample)
 {
     fitting *work = user;
-    const dmm_sample_tag tag = work->samples->tags[sample];
+    const dmm_point_tag tag = work->samples->tags[sample];
     const dmm_vec *given = work->cloud->normals;
     dmm_surroundings around;
     look_around(work, sample, &around);

@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-enum { FRAME_POINTS = 1024, PILOTS = 4096, PILOT_NEIGHBORS = 12, LOOK_AHEAD = 16 };
+enum { FRAME_POINTS = 1024, PILOTS = 4096, PILOT_NEIGHBORS = 12 };
 
 static const double remote_from = 1e4;
 /* Densities within this factor of the median count as even: both sides of a thin wall look like
@@ -30,57 +30,6 @@ typedef struct thinning {
     bool *unwanted;
 } thinning;
 
-static uint64_t hash_point(dmm_vec point, uint64_t seed)
-{
-    dmm_random random = {seed};
-    for (int axis = 0; axis < 3; axis++) {
-        const double without_negative_zero = point.at[axis] + 0.0;
-        uint64_t bits = 0;
-        memcpy(&bits, &without_negative_zero, sizeof bits);
-        random.state ^= bits;
-        random.state = dmm_random_next(&random);
-    }
-    return random.state;
-}
-
-static bool same_point(dmm_vec a, dmm_vec b)
-{
-    return a.x == b.x && a.y == b.y && a.z == b.z;
-}
-
-static dmm_status tag_distinct(dmm_context *ctx, const dmm_cloud *cloud, uint64_t seed,
-                               dmm_samples *samples)
-{
-    const uint64_t slot_count = cloud->count + cloud->count / 2 + 1;
-    dmm_sample_tag *tags = samples->tags = dmm_alloc(ctx, cloud->count, sizeof *tags);
-    uint32_t *slots = tags ? dmm_alloc_zeroed(ctx, slot_count, sizeof *slots) : NULL;
-    if (!slots) {
-        return dmm_failure(ctx);
-    }
-    for (uint32_t i = 0; i < cloud->count; i++) {
-        tags[i] = (dmm_sample_tag){i, (uint32_t)hash_point(cloud->points[i], seed)};
-    }
-    for (size_t i = 0; i < cloud->count; i++) {
-        const size_t ahead = DMM_MIN(i + LOOK_AHEAD, cloud->count - 1);
-        __builtin_prefetch(&slots[tags[ahead].coins * slot_count >> 32]);
-        uint64_t slot = tags[i].coins * slot_count >> 32;
-        for (; slots[slot]; slot = slot + 1 < slot_count ? slot + 1 : 0) {
-            const dmm_sample_tag earlier = tags[slots[slot] - 1];
-            if (earlier.coins == tags[i].coins &&
-                same_point(cloud->points[earlier.source], cloud->points[i])) {
-                break;
-            }
-        }
-        if (!slots[slot]) {
-            tags[samples->count++] = tags[i];
-            slots[slot] = (uint32_t)samples->count;
-        }
-    }
-    samples->duplicates = cloud->count - samples->count;
-    free(slots);
-    return DMM_OK;
-}
-
 /* By quantiles, so that one wild point cannot cost the others their digits. */
 static void choose_frame(const dmm_cloud *cloud, dmm_samples *samples)
 {
@@ -89,7 +38,7 @@ static void choose_frame(const dmm_cloud *cloud, dmm_samples *samples)
     double widest = 0;
     for (int axis = 0; axis < 3; axis++) {
         for (size_t i = 0; i < count; i++) {
-            const dmm_sample_tag tag = samples->tags[(uint64_t)i * samples->count / count];
+            const dmm_point_tag tag = samples->tags[(uint64_t)i * samples->count / count];
             values[i] = cloud->points[tag.source].at[axis] / 2;
         }
         const double low = dmm_quantile(values, count, 0.05);
@@ -110,7 +59,7 @@ static bool to_frame(const dmm_samples *samples, dmm_vec point, dmm_vec *result)
 }
 
 /* In [0, 1), and independent of the coins' use as single bits. */
-static double lot_of(dmm_sample_tag tag)
+static double lot_of(dmm_point_tag tag)
 {
     return dmm_random_unit(&(dmm_random){tag.coins});
 }
@@ -165,7 +114,7 @@ static void set_chances(thinning *plan, double share)
 static void draw_lot(void *user, size_t index)
 {
     const thinning *plan = user;
-    const dmm_sample_tag tag = plan->samples->tags[index];
+    const dmm_point_tag tag = plan->samples->tags[index];
     const double lot = lot_of(tag);
     dmm_vec point;
     plan->unwanted[index] = lot >= plan->most_chance;
@@ -219,7 +168,7 @@ static dmm_status gather_points(dmm_context *ctx, const dmm_cloud *cloud, dmm_sa
     }
     size_t kept = 0;
     for (size_t i = 0; i < samples->count; i++) {
-        const dmm_sample_tag tag = samples->tags[i];
+        const dmm_point_tag tag = samples->tags[i];
         samples->tags[kept] = tag;
         kept += to_frame(samples, cloud->points[tag.source], &samples->points[kept]);
     }
@@ -232,7 +181,7 @@ static dmm_status sort_in_space(dmm_context *ctx, const dmm_cloud *cloud, dmm_sa
 {
     dmm_kdtree *tree = NULL;
     DMM_TRY(dmm_kdtree_new(ctx, samples->points, samples->count, &tree));
-    dmm_sample_tag *sorted = dmm_alloc(ctx, samples->count, sizeof *sorted);
+    dmm_point_tag *sorted = dmm_alloc(ctx, samples->count, sizeof *sorted);
     if (sorted) {
         for (size_t i = 0; i < samples->count; i++) {
             sorted[i] = samples->tags[dmm_kdtree_index_at(tree, i)];
@@ -249,7 +198,9 @@ dmm_status dmm_samples_take(dmm_context *ctx, const dmm_cloud *cloud, size_t mos
                             dmm_samples *samples)
 {
     *samples = (dmm_samples){.share = 1};
-    DMM_TRY(tag_distinct(ctx, cloud, seed, samples));
+    DMM_TRY(
+        dmm_tag_distinct(ctx, cloud->points, cloud->count, seed, &samples->tags, &samples->count));
+    samples->duplicates = cloud->count - samples->count;
     choose_frame(cloud, samples);
     if (samples->count > most) {
         samples->share = (double)most / (double)samples->count;

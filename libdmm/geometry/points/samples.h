@@ -4,19 +4,15 @@
 
 #include "libdmm/base/context.h"
 #include "libdmm/geometry/cloud.h"
+#include "libdmm/geometry/distinct.h"
 
 /* With fewer distinct points than this, no surface can be told. */
 enum { DMM_FEWEST_SAMPLES = 40 };
 
-typedef struct dmm_sample_tag {
-    uint32_t source; /* its index in the cloud */
-    uint32_t coins;  /* random bits that depend only on the position and the seed */
-} dmm_sample_tag;
-
 /* Distinct points of about unit size around the origin, near ones following each other. */
 typedef struct dmm_samples {
     dmm_vec *points;
-    dmm_sample_tag *tags;
+    dmm_point_tag *tags;
     size_t count;
     dmm_vec centre;
     double scale; /* the cloud's point is centre + scale * point */
