@@ -39,6 +39,12 @@ tests_codec_codec_SOURCES = \
 	tests/codec/partial_reads.c \
 	tests/codec/round_trip.c
 
+tests_geometry_fit_SOURCES = \
+	tests/geometry/fit.c tests/geometry/fit.h \
+	tests/geometry/fit_misfit.c \
+	tests/geometry/fit_report.c \
+	tests/geometry/fit_surface.c
+
 tests_geometry_solid_SOURCES = \
 	tests/geometry/solid.c tests/geometry/solid.h \
 	tests/geometry/solid_mend.c \

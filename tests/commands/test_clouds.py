@@ -143,9 +143,10 @@ class Conversions(harness.ToolTest):
         self.assertIn("one-sided", notes)
 
     def test_las_agrees_with_ply(self):
-        counts = [len(self.voxels(path, "--resolution", "8", "--fill", "surface")[0])
-                  for path in harness.corpus("cloud/*/pc_tree.*")]
-        self.assertAlmostEqual(*counts, delta=1)
+        las, ply = self.rows("info", *harness.corpus("cloud/*/pc_tree.*"))
+        self.assertEqual(las["points"], ply["points"])
+        for ours, theirs in zip(las["min"] + las["max"], ply["min"] + ply["max"]):
+            self.assertAlmostEqual(ours, theirs, delta=0.001)
 
 
 class Lattices(harness.ToolTest):
@@ -197,7 +198,7 @@ class Lattices(harness.ToolTest):
         self.write("a.nrrd", b"NRRD0004\ntype: uint8\ndimension: 3\nsizes: 6 5 4\nencoding: raw\n"
                    b"space dimension: 3\nspace origin: (500000.1,-7,3)\n"
                    b"space directions: (0.3,0.4,0) (-0.4,0.3,0) (0,0,-2)\n\n" + values)
-        for name in "a.csv", "a.xyz":
+        for name in "a.csv", "a.xyz", "a.cloud.ply":
             self.dmm("convert", "a.nrrd", "-o", name)
             self.assertEqual(self.values(name), values)
             self.assertAlmostEqual(self.volume(name), sum(values) / 2)
