@@ -23,6 +23,7 @@ UNIT_TESTS = \
 	tests/formats/grid \
 	tests/formats/io \
 	tests/formats/text \
+	tests/formats/verify \
 	tests/geometry/fit \
 	tests/geometry/mesh \
 	tests/geometry/points \
