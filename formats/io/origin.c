@@ -3,10 +3,14 @@
 #include "formats/io/path.h"
 #include "libdmm/base/memory.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <limits.h>
 #include <stdatomic.h>
 #include <string.h>
+
+/* A file can name many that are missing, so the search for each is bounded. */
+enum { MAX_NAMES_SEARCHED = 4096 };
 
 typedef struct file_identity {
     dev_t device;
@@ -122,7 +126,43 @@ static bool lies_below(const char *folder, const char *path)
            (strncmp(real_path, real_folder, length) == 0 && real_path[length] == '/');
 }
 
-/* Files from Windows separate folders with backslashes. */
+/* Respells the last part of the path, where just one name in its folder differs only by case. */
+static void match_case(char *path)
+{
+    const size_t start = (size_t)(dmm_path_name(path) - path);
+    char *name = path + start;
+    const size_t length = strlen(name);
+    char lower[NAME_MAX + 1];
+    char found[NAME_MAX + 1];
+    if (length == 0 || length > NAME_MAX) {
+        return;
+    }
+    for (size_t i = 0; i < length; i++) {
+        lower[i] = (char)(name[i] >= 'A' && name[i] <= 'Z' ? name[i] - 'A' + 'a' : name[i]);
+    }
+    const char first = name[0];
+    name[0] = '\0';
+    DIR *folder = opendir(start > 0 ? path : ".");
+    name[0] = first;
+    if (!folder) {
+        return;
+    }
+    size_t matches = 0;
+    const struct dirent *entry = NULL;
+    for (size_t i = 0; i < MAX_NAMES_SEARCHED && (entry = readdir(folder)) != NULL; i++) {
+        if (strlen(entry->d_name) == length &&
+            dmm_ends_with(entry->d_name, length, lower, length)) {
+            memcpy(found, entry->d_name, length + 1);
+            matches++;
+        }
+    }
+    closedir(folder);
+    if (matches == 1) {
+        memcpy(name, found, length + 1);
+    }
+}
+
+/* Files from Windows separate folders with backslashes, and take no care of letter case. */
 static bool find_file(char *path, size_t reference_length, struct stat *file)
 {
     if (stat(path, file) == 0) {
@@ -133,6 +173,10 @@ static bool find_file(char *path, size_t reference_length, struct stat *file)
             *c = '/';
         }
     }
+    if (stat(path, file) == 0) {
+        return true;
+    }
+    match_case(path);
     return stat(path, file) == 0;
 }
 

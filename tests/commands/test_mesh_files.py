@@ -117,6 +117,7 @@ class Obj(MeshTest):
     def test_png_textures(self):
         self.write("my map.png", RED_OVER_BLUE)
         self.assert_red_over_blue("a.obj", self.textured("my map.png"))
+        self.assert_red_over_blue("a.obj", self.textured("My Map.PNG"))
         self.assert_red_over_blue("a.obj", self.textured("C:\\Users\\artist\\my map.png"))
 
     def test_jpeg_textures(self):
