@@ -7,17 +7,37 @@
 #include "formats/table.h"
 #include "formats/verify.h"
 
+#include <string.h>
+#include <sys/stat.h>
+
 typedef struct saver {
     dmm_file_options options;
     const dmm_format *format;
     dmm_output *output;
 } saver;
 
+/* Slices and relief images would leave a folder that reads as neither. */
+static dmm_status refuse_mixing(dmm_context *ctx, const char *path, const dmm_format *format)
+{
+    struct stat file;
+    if (strcmp(format->name, "png-stack") != 0 || stat(path, &file) != 0 ||
+        !S_ISDIR(file.st_mode)) {
+        return DMM_OK;
+    }
+    const char *held = dmm_format_of_content(path);
+    if (held && strcmp(held, "relief-png") == 0) {
+        return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT,
+                        "%.800s holds relief images; name another folder for slices", path);
+    }
+    return DMM_OK;
+}
+
 /* Comes before any work, so that a name that is taken costs no time. */
 static dmm_status begin(dmm_context *ctx, const char *path, saver *self)
 {
     DMM_TRY(dmm_format_for_output(ctx, path, &self->options, &self->format));
     self->options.to = self->format->name;
+    DMM_TRY(refuse_mixing(ctx, path, self->format));
     DMM_TRY((self->format->writes_folder ? dmm_output_open_folder : dmm_output_open)(
         ctx, path, self->options.overwrite, &self->output));
     if (self->options.defer_sync) {

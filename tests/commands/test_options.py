@@ -127,15 +127,23 @@ class Options(harness.ToolTest):
         self.dmm("diff", "scene.dmm", "grid.dmm")
         self.write("long.raw", bytes([0]) + self.read("long.raw")[1:])
         self.dmm("convert", "long.raw", "--dims", "512,4,4", "-f", "-o", "grid.dmm")
-        self.assertIn("1 filled only in A", self.dmm("diff", "scene.dmm", "grid.dmm", status=1).text)
+        result = self.dmm("diff", "scene.dmm", "grid.dmm", status=1)
+        self.assertIn("1 filled only in A", result.text)
 
     def test_refusals_name_the_remedy(self):
-        for words, remedy in [(["-o", "a.png"], "--to png-stack"), (["-o", "slices"], "png-stack"),
-                              (["-o", "a.igs"], "dmm fit"), (["--to", "iges", "-o", "b"], "dmm fit"),
+        for words, remedy in [(["-o", "a.png"], "--to png-stack"),
+                              (["-o", "slices"], "png-stack"),
+                              (["-o", "a.igs"], "dmm fit"),
+                              (["--to", "iges", "-o", "b"], "dmm fit"),
                               (["--region", "0,0,0,9,9,9"], "reaches beyond the model's 6x5x4"),
                               (["--region", "2,0,0,2,1,1"], "second corner"),
                               (["--max-memory", "1K"], "limit of 1 KiB")]:
             self.fails("dmm", "convert", "a.vox", *words, saying=remedy)
+
+    def test_slices_do_not_join_relief_images(self):
+        self.dmm("convert", "a.vox", "--to", "relief-png", "-o", "depths")
+        self.fails("dmm", "convert", "a.vox", "--to", "png", "-f", "-o", "depths",
+                   saying="holds relief images")
 
     def test_stencils_are_not_taken_for_depths_in_silence(self):
         self.write("full_2x2x2_uint8.raw", bytes([1]) * 8)
