@@ -67,7 +67,8 @@ START_TEST(the_octree_finds_what_lies_between_its_corners)
     const dmm_vec max = AT(SHAPES[_i].max[0], SHAPES[_i].max[1], SHAPES[_i].max[2]);
     const dmm_vec sides = dmm_vec_sub(max, min);
     for (int hollow = 0; hollow < 2; hollow++) {
-        dmm_mesh *mesh = test_box(min, max);
+        dmm_mesh *mesh = new_mesh();
+        add_box(mesh, min, max, (damage){.flipped = hollow ? EVERY : 0});
         add_box(mesh, AT(0, 0, 0), hollow ? AT(64, 64, 64) : AT(1, 1, 1), (damage){0});
         add_box(mesh, AT(63, 63, 63), AT(64, 64, 64), (damage){.missing = hollow ? EVERY : 0});
         const double shape = sides.x * sides.y * sides.z;
