@@ -28,16 +28,14 @@ def encode(data, *options):
     return dmm("convert", "-q", "-", "--to", "dmm", *options, data=data)
 
 
-def relief_stream(size, value_at):
-    """What the encoder writes for a small solid that is its own hull."""
-    data = encode(sources.grid(size, value_at))
+def relief_stream(side):
+    """What the encoder writes for a small full cube."""
+    data = encode(b"\1" * side ** 3, "--dims", f"{side},{side},{side}")
     start = 8 + data[7]
-    [row] = map(json.loads, dmm("info", "--json", "-", data=data).splitlines())
-    return data[start:start + row["layers"]["reliefs"]]
+    return data[start:start + json.loads(dmm("info", "--json", "-", data=data))["layers"]["reliefs"]]
 
 
-DOT = relief_stream(ONE, lambda *place: 1)
-BLOCK = relief_stream(CUBE, lambda *place: 1)
+DOT, BLOCK = relief_stream(1), relief_stream(3)
 
 
 def packed(size=CUBE, reliefs=bytes(14), residual=b"", values=b"", description=None, **model):
@@ -135,8 +133,8 @@ def with_part(size, required=0, **options):
 
 def encoded():
     inputs = {name.partition(".")[0]: (about, data) for name, about, data in sources.inputs(1)}
-    yield "example", "The file of spec/example.md.", encode(
-        bytes([1] * 13 + [0] + [1] * 4 + [2] * 9), "--dims", "3,3,3")
+    yield "example", "The file of spec/example.md.", container(
+        bytes.fromhex("04 a4becbb6 ea4d c3 bdd5c2b8"))
     for name, (about, data) in inputs.items():
         yield name, about, encode(data)
     for name, options in [("vox-irregular", "--exact"), ("vox-models", "--coding packed"),
@@ -186,6 +184,11 @@ def crafted():
             16, 65535)), description=Description().models(number=4).end())
     yield "packed-runs", "A packed cavity, and runs that repeat a value.", packed(
         residual=runs(13, 1, 1, 0, 13, 1), values=runs(20, 9, 5, 9, 1, 255), voxels=26)
+    yield "packed-padding", "Padding bits that are not zero.", packed(ONE, b"\xc0")
+    index = dot_in_cell(row_of_cells(513, 3)).bit("repeated", 0)
+    dot_in_cell(index).bit("joins", 0).bit("repeated", 1).unsigned("distance", 1)
+    yield "empty-tile", "A tile with no voxel, between two others.", assemble(
+        index.sizes(DOT).sizes(b""), DOT)
     yield "invalid-reliefs", "The face -x sees a voxel that the others carve.", packed(
         ONE, b"\x3e", reliefs_only=True, valid=False)
     index, description = Index(14), Description()
@@ -232,7 +235,7 @@ def bad_containers():
     yield "box", "limit", "a declared box is too large", assemble(
         Index().model((2 ** 14, 2 ** 14, 2 ** 14 + 1), empty=True))
     yield "models", "limit", "too many models", assemble(Index(SIDE + 1), description=b"")
-    yield "tiles", "limit", "too many tiles", assemble(huge_sheet(2 ** 22 + 1))
+    yield "tiles", "limit", "too many tiles", assemble(huge_sheet(2 ** 22 + 1).raw(64, 0))
     yield "attributes", "limit", "too many attributes", many_attributes(1025)
 
 
@@ -283,7 +286,6 @@ def corrupt_models():
     yield "said-invalid", validity, packed(reliefs_only=True, valid=False)
     yield "invalid-with-voxels", validity, packed(ONE, b"\x3e")
     yield "packed-depth", "a packed depth is beyond its ray", packed((2, 1, 1), b"\3\0")
-    yield "packed-padding", "the padding is not zero", packed(ONE, b"\x80")
     yield "packed-witness", WITNESS, packed(residual=runs(1, 0, 26, 1), voxels=26)
     yield "packed-reliefs-values", HULL_ONLY, packed(values=runs(27, 1), reliefs_only=True)
     yield "run-empty", "a run is empty", packed(values=runs(0, 1, 27, 1))
@@ -367,10 +369,7 @@ def corrupt_descriptions():
         6).signed("steps", 10 ** 9 - 1))
     notes = first_chunk(14).bit("NOTE_COUNT", 0, 950).signed("misses", -1)
     yield "huge-vox", "the attribute vox is too long", assemble(
-        Index(0), b"", bytes(notes.bit("unchanged", 1, 970).raw(32, MOST)) + bytes(1000))
-
-
-MOST = 2 ** 32 - 1
+        Index(0), b"", bytes(notes.bit("unchanged", 1, 970).raw(32, 2 ** 32 - 1)) + bytes(1000))
 
 
 def main():
@@ -385,8 +384,7 @@ def main():
     paragraphs = []
     for entry, verdict in zip(entries, vectors.judge("plain", [entry[-1] for entry in entries])):
         name, about, error, reason, data = entry
-        if verdict != (error or verdict.text, reason):
-            print(f"{name}: expected {error} ({reason}), but got {verdict}")
+        assert verdict == (error or verdict.text, reason), (name, verdict)
         paragraphs.append(vectors.as_text(vectors.Vector(name, about, error or verdict.text, data)))
     vectors.PATH.write_text("\n".join(paragraphs))
 

@@ -2,9 +2,11 @@
 import itertools
 import math
 import random
+import re
 import struct
 
 import grid_files
+import harness
 import models
 from vox_files import group, ints, pairs, shape, transform
 
@@ -86,10 +88,44 @@ def palette(chance):
     return models.chunk(b"RGBA", b"".join(map(bytes, colours[:256])))
 
 
-def editor_chunks(chance):
-    def listed(name, number, entries, tail=b""):
-        return models.chunk(name, ints(number) + pairs(entries) + tail)
+def listed(name, number, entries, tail=b""):
+    return models.chunk(name, ints(number) + pairs(entries) + tail)
 
+
+def specified_lists():
+    """The lines of the presets and of the vocabulary in spec/attributes.md."""
+    page = (harness.SOURCE / "spec/attributes.md").read_text()
+    return [block.splitlines() for block in re.findall(r"```text\n(.*?)```", page, re.S)[-2:]]
+
+
+def preset_chunks(edition):
+    """Every preset of that edition of the settings, and of one edition of the other roles."""
+    def presets(role, number):
+        lines = [line.split(None, 3) for line in specified_lists()[0]]
+        return [(chunk.encode(), dict(re.findall(r"(\w+)=([^,}]*)", text)))
+                for name, editions, chunk, text in lines if name == role and str(number) in editions]
+
+    layers = [entries for _, entries in presets("layer", edition % 4)]
+    material = presets("material", 0)[edition % 5][1]
+    return b"".join([
+        transform(0, 1, layer=-1), group(1, [2]), transform(2, 3, {"_t": "0 0 2"}), shape(3, 0),
+        *(listed(b"LAYR", i, layers[min(i, len(layers) - 1)], ints(-1))
+          for i in range(8 << edition % 3)),
+        *(listed(b"MATL", i, material) for i in range(256)),
+        *(models.chunk(chunk, pairs(entries)) for chunk, entries in presets("setting", edition)),
+        listed(b"rCAM", 0, presets("camera", 0)[0][1])])
+
+
+def vocabulary_chunks():
+    words = [(line.partition("=")[0], line.partition("=")[2].split(","))
+             for line in specified_lists()[1]]
+    odd = {"_t": "1,2", "_r": "1 2 3 4 5", "_f": "1.123456789"}
+    return b"".join(models.chunk(b"META", pairs(entries)) for entries in [
+        *({key: values[i] for key, values in words if i < len(values)} for i in range(6)),
+        odd, dict.fromkeys(odd, "1 3")])
+
+
+def editor_chunks(chance):
     order = list(range(1, 256)) + [0]
     order[40:90] = order[60:90] + order[40:60]
     material = {"_rough": 0.1, "_ior": 0.3, "_ri": 1.3, "_d": 0.05}
@@ -122,6 +158,11 @@ def scenes(chance):
         small, other, extra=editor_chunks(chance))
     yield "vox-irregular", "Voxels in no order, and bytes after MAIN.", models.vox(
         (small[0], chance.sample(small[1], len(small[1])))) + b"trailing bytes"
+    for edition in range(7):
+        yield f"vox-edition-{edition}", f"The presets of edition {edition}.", models.vox(
+            small, extra=preset_chunks(edition))
+    yield "vox-vocabulary", "Each known key and value, and texts that are not numbers.", models.vox(
+        small, extra=vocabulary_chunks())
     keys = {f"k{i}": i % 3 for i in range(70)}
     yield "vox-many-keys", "More keys than the table holds, in a long DICT.", models.vox(
         small, extra=b"".join(models.chunk(b"META", pairs(entries)) for entries in (
