@@ -107,7 +107,8 @@ static void put_model(const dmm_model *model)
     put(placed);
     for (int i = 0; placed && i < 12; i++) {
         uint64_t bits;
-        memcpy(&bits, i < 9 ? &placement.axes[i / 3][i % 3] : &placement.origin[i - 9], sizeof bits);
+        memcpy(&bits, i < 9 ? &placement.axes[i / 3][i % 3] : &placement.origin[i - 9],
+               sizeof bits);
         put(bits);
     }
     put_attributes(dmm_model_attributes(model));

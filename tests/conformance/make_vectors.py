@@ -32,7 +32,8 @@ def relief_stream(side):
     """What the encoder writes for a small full cube."""
     data = encode(b"\1" * side ** 3, "--dims", f"{side},{side},{side}")
     start = 8 + data[7]
-    return data[start:start + json.loads(dmm("info", "--json", "-", data=data))["layers"]["reliefs"]]
+    layers = json.loads(dmm("info", "--json", "-", data=data))["layers"]
+    return data[start:start + layers["reliefs"]]
 
 
 DOT, BLOCK = relief_stream(1), relief_stream(3)
@@ -202,8 +203,9 @@ def crafted():
     yield "every-key", "Each key that has a number, as a model's.", dot(
         Description().models(attributes=[(key, b"" if key == 6 else b"value") for key in range(12)]
                              + [(b"k" * 255, bytes(range(256)))]).end())
-    yield "framed-string", "An attribute in a zstd frame.", assemble(Index(0), b"", Description().bit(
-        "no_palette", 1).key("scene", b"note").framed(frame(b"framed")).no_more("scene"))
+    yield "framed-string", "An attribute in a zstd frame.", assemble(
+        Index(0), b"", Description().bit("no_palette", 1).key("scene", b"note").framed(
+            frame(b"framed")).no_more("scene"))
     yield "vox-as-bytes", "The attribute vox without its model.", assemble(
         Index(0), b"", scene_vox().fixed(65280, 0).string(b"no skeleton").no_more("scene"))
     yield "vox-spelled", "The key vox spelled out, which changes nothing.", assemble(
@@ -249,21 +251,23 @@ def corrupt_indexes():
     yield "index-size", OVERRUN, container(b"\5\0")
     yield "index-start", "a stream starts outside its range", container(b"\4" + b"\xff" * 4)
     index = bytes(Index(0)) + bytes(4) + b"\1"
-    yield "index-unread", TOO_LONG, container(varint(len(index)) + index + bytes(Description().end()))
+    yield "index-unread", TOO_LONG, container(varint(len(index)) + index)
     yield "huge-model-count", TOO_SHORT, assemble(Index(SIDE).model((0, 0, 0)), description=b"")
     yield "huge-tile-count", TOO_SHORT, assemble(huge_sheet(2 ** 22))
     yield "huge-packed", OVERRUN, packed((SIDE, SIDE, 4))
     yield "huge-stream", OVERRUN, assemble(
         Index().model(ONE).unsigned("relief_size", 2 ** 64 - 1).sizes(None), DOT)
     yield "huge-part", "the extra parts are too large", assemble(Index(0, [(b"a", 0, 2 ** 40)]))
-    yield "parts-wrap", "the extra parts are too large", assemble(Index(0, [(b"a", 0, 2 ** 63)] * 2))
+    yield "parts-wrap", "the extra parts are too large", assemble(
+        Index(0, [(b"a", 0, 2 ** 63)] * 2))
     yield "part-count", "too many extra parts", assemble(Index(0, [(b"a", 0, 0)] * 256))
     yield "invalid-empty", "an empty model is invalid", assemble(
         Index().model(ONE, packed=True, reliefs_only=True, valid=False, empty=True))
     yield "inner-box", "an inner box is empty", tile((2, 1, 1), DOT, box=((1, 0, 0), ONE))
     yield "gap", "a gap leaves too few cells", assemble(row_of_cells(513, 2).unsigned("gap", 2))
     yield "distance", "a repeat of no tile", assemble(
-        dot_in_cell(row_of_cells(257, 2)).bit("repeated", 1).unsigned("distance", 1).sizes(DOT), DOT)
+        dot_in_cell(row_of_cells(257, 2)).bit("repeated", 1).unsigned("distance", 1).sizes(DOT),
+        DOT)
     yield "repeat-too-large", "a repeated tile does not fit its cell", assemble(
         Index(2).model(CUBE).model(ONE).bit("repeated", 1).unsigned("distance", 0).sizes(BLOCK),
         BLOCK)
@@ -324,7 +328,8 @@ def corrupt_models():
     narrow = Stream().bit("trivial", 0).bit("narrow", 1).bit("uniform", 0)
     yield "spelled-zero", zero, tile(ONE, DOT, b"", narrow.noise(0, 0) + b"\xbf\xff\xf0")
     yield "reliefs-with-residual", HULL_ONLY, tile(
-        CUBE, BLOCK, frame(rows[:4] + b"\5" + rows[5:]), framed=(1, 0), voxels=26, reliefs_only=True)
+        CUBE, BLOCK, frame(rows[:4] + b"\5" + rows[5:]), framed=(1, 0), voxels=26,
+        reliefs_only=True)
     yield "reliefs-with-values", HULL_ONLY, tile(
         ONE, DOT, b"", frame(b"\2"), (0, 1), reliefs_only=True)
 
@@ -380,7 +385,8 @@ def main():
     for name, error, reason, data in [*bad_containers(),
                                       *((name, "corrupt", *rest) for name, *rest in corrupt)]:
         prefix = error if error in ("unsupported", "limit") else "bad"
-        entries.append((f"{prefix}-{name}", f"{reason[0].upper()}{reason[1:]}.", error, reason, data))
+        about = f"{reason[0].upper()}{reason[1:]}."
+        entries.append((f"{prefix}-{name}", about, error, reason, data))
     paragraphs = []
     for entry, verdict in zip(entries, vectors.judge("plain", [entry[-1] for entry in entries])):
         name, about, error, reason, data = entry

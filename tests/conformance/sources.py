@@ -103,7 +103,8 @@ def preset_chunks(edition):
     def presets(role, number):
         lines = [line.split(None, 3) for line in specified_lists()[0]]
         return [(chunk.encode(), dict(re.findall(r"(\w+)=([^,}]*)", text)))
-                for name, editions, chunk, text in lines if name == role and str(number) in editions]
+                for name, editions, chunk, text in lines
+                if name == role and str(number) in editions]
 
     layers = [entries for _, entries in presets("layer", edition % 4)]
     material = presets("material", 0)[edition % 5][1]

@@ -63,7 +63,8 @@ class Agreement(Conformance):
     def test_generated_files(self):
         count = self.write_inputs(2)
         for i, options in enumerate([*MODES, ["--best"]]):
-            self.assertEqual(self.assert_agreement(self.convert(["in"], f"out{i}", *options)), count)
+            paths = self.convert(["in"], f"out{i}", *options)
+            self.assertEqual(self.assert_agreement(paths), count)
 
     def test_random_descriptions(self):
         for make in noise.placements, noise.palettes, noise.vox_chunks:

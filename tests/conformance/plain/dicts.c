@@ -19,13 +19,13 @@ key new_key(string name)
 
 number_model new_number_model(void)
 {
-    number_model m = {.same_count = prior(950),
-                      .is_fraction = {prior(200), prior(850)},
-                      .negative = prior(50),
-                      .same_fraction = prior(200),
-                      .places = {[1] = prior(250), prior(100), prior(100), prior(750),
-                                 [6] = prior(850)},
-                      .units.longer = {prior(250), prior(250)}};
+    number_model m = {
+        .same_count = prior(950),
+        .is_fraction = {prior(200), prior(850)},
+        .negative = prior(50),
+        .same_fraction = prior(200),
+        .places = {[1] = prior(250), prior(100), prior(100), prior(750), [6] = prior(850)},
+        .units.longer = {prior(250), prior(250)}};
     for (int i = 0; i < 6; i++) {
         m.steps.longer[i] = prior(800);
     }
@@ -36,7 +36,7 @@ number_model new_number_model(void)
     return m;
 }
 
-static bool skip(string *text, char wanted)
+static bool skip(string *text, uint8_t wanted)
 {
     return text->size > 0 && text->bytes[0] == wanted && take(text, 1).size == 1;
 }
@@ -183,7 +183,7 @@ static int learn(dict_state *d, string name)
 }
 
 /* Takes the text before the next mark, or all of it, and drops the mark. */
-static string take_until(string *text, char mark)
+static string take_until(string *text, uint8_t mark)
 {
     const uint8_t *found = memchr(text->bytes, mark, text->size);
     string head = take(text, found != NULL ? (size_t)(found - text->bytes) : text->size);

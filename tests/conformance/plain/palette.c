@@ -31,7 +31,8 @@ static colour default_colour(int i)
     }
     int v = ramp[(i - 215) % 10];
     int ten = (i - 215) / 10;
-    return ten == 3 ? rgba(v, v, v, 255) : rgba(v * (ten == 0), v * (ten == 1), v * (ten == 2), 255);
+    return ten == 3 ? rgba(v, v, v, 255)
+                    : rgba(v * (ten == 0), v * (ten == 1), v * (ten == 2), 255);
 }
 
 static colour offer(const palette_state *p, int source, int i)

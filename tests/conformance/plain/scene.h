@@ -85,7 +85,7 @@ void read_description(scene *all, string description);
 uint64_t packed_size(box tight);
 block read_packed(const model *m, const group *g, matrix reliefs[6]);
 block join_tiles(const scene *all, const model *m);
-void check_model(const model *m, const block *voxels);
+void check_model(const model *m, const block *b);
 int type_bits(int type);
 
 /* Blocks and their reliefs, in geometry.c. Faces count from 0 to 5: -x, -y, -z, +x, +y, +z. */

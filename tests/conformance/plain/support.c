@@ -48,7 +48,7 @@ void corrupt_unless(bool holds, const char *reason)
 
 void *allocate(uint64_t count, size_t size)
 {
-    allocation *new = count <= MOST_BYTES / size ? calloc(1, sizeof *new + count * size) : NULL;
+    allocation *new = count <= MOST_BYTES / size ? calloc(1, sizeof *new + count *size) : NULL;
     if (new == NULL) {
         fail("too-large", "this decoder's dense arrays cannot hold the file");
     }

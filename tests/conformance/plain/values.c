@@ -161,8 +161,9 @@ static int spell(const cursor *c, const voxel *here)
 static int read_single(const cursor *c, int refused_by_span)
 {
     voxel here = look_around(c);
-    int candidates[26] = {here.likely,           here.w,      here.n,      here.b,      here.sx ? here.tx : 0,
-                          here.sy ? here.ty : 0, V(1, -1, 0), V(1, 0, -1), V(0, 1, -1), V(-1, -1, 0)};
+    int candidates[26] = {
+        here.likely,           here.w,      here.n,      here.b,      here.sx ? here.tx : 0,
+        here.sy ? here.ty : 0, V(1, -1, 0), V(1, 0, -1), V(0, 1, -1), V(-1, -1, 0)};
     memcpy(&candidates[10], c->l->recent, sizeof c->l->recent);
     int refused[27] = {refused_by_span};
     here.rank = refused_by_span != 0;
@@ -240,7 +241,8 @@ void read_framed_values(string frame, block *tile)
     size_t next = 0;
     for (int64_t at = 0; at < volume(tile->size); at++) {
         if (is_filled(tile, at)) {
-            tile->values[at] = (uint16_t)(low.bytes[next] | (high.size ? high.bytes[next] << 8 : 0));
+            tile->values[at] =
+                (uint16_t)(low.bytes[next] | (high.size ? high.bytes[next] << 8 : 0));
             corrupt_unless(tile->values[at] != 0, "a value is 0");
             next++;
         }
