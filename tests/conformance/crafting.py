@@ -130,8 +130,8 @@ class Stream:
     def signed(self, name, value):
         return self.unsigned(name, 2 * value if value >= 0 else -2 * value - 1)
 
-    def mixed(self, contexts, value):
-        """Question 0 of a mixer of 16 bits, as strings ask it."""
+    def learn(self, contexts, value):
+        """Question 0 of a mixer of 16 bits, as strings ask it. Returns p, and writes nothing."""
         slots = [self.slots.setdefault(((c ^ (i + 1) * 0x6a09e667) * 0x9e3779b1 & MASK) >> 16,
                                        [0, 20000]) for i, c in enumerate(contexts)]
         k, rest = divmod(clamp(sum(weight for weight, _ in slots), -24575, 24575) + 24576, 1024)
@@ -143,24 +143,32 @@ class Stream:
             weight, rate = slot
             slot[:] = (clamp(weight + (push * rate + 2 ** 19 >> 20), -24575, 24575),
                        max(rate - ((rate * rate >> 15) * surprise >> 16), 2000))
-        return self.fixed(p, value)
+        return p
 
     def framed(self, data):
         self.bit("framed", 1).unsigned("size", len(data))
         return self.raw(8 * len(data), int.from_bytes(data, "big"))
 
-    def string(self, text):
-        """A modelled string, without a primer."""
+    def string(self, text, primer=b""):
         self.bit("framed", 0).unsigned("size", len(text))
+        self.model_string(primer)
+        for p, value in self.model_string(text):
+            self.fixed(p, value)
+        return self
+
+    def model_string(self, text):
+        """Returns each bit's p and value."""
+        bits = []
         before = word = match = matched = missed = 0
         for byte in text:
             expected = 256 + self.history[match] if matched else 0
             for left in reversed(range(8)):
                 node = (256 + byte) >> left + 1
                 hint = 2 + (expected >> left & 1) if expected >> left + 1 == node else 0
-                self.mixed([(before & mask) << 8 | node for mask in (0, 0xe0e0, 0xff, 0xffff, MASK)]
-                           + [mix_hash(word, node), hint and (matched << 2 | missed) << 2 | hint,
-                              hint, hint and expected << 8 | node], byte >> left & 1)
+                contexts = [(before & mask) << 8 | node for mask in (0, 0xe0e0, 0xff, 0xffff, MASK)]
+                contexts += [mix_hash(word, node), hint and (matched << 2 | missed) << 2 | hint,
+                             hint, hint and expected << 8 | node]
+                bits.append((self.learn(contexts, byte >> left & 1), byte >> left & 1))
             if expected == 256 + byte:
                 matched = min(matched + 1, 15)
                 missed = 0 if matched > 4 else missed
@@ -174,7 +182,7 @@ class Stream:
             if self.recent.get(k, match) != match and matched < 2:
                 match, matched, missed = self.recent[k], 1, 0
             self.recent[k] = len(self.history)
-        return self
+        return bits
 
     def noise(self, seed, size):
         """The stream's bytes when it goes on at random. They decode to whatever is likely."""

@@ -1,9 +1,12 @@
 """Writes vectors.txt. README.md says when that is allowed."""
+import ast
 import itertools
 import json
+import re
 import struct
 import subprocess
 
+import harness
 import noise
 import sources
 import vectors
@@ -91,6 +94,14 @@ def odd_placement():
     return description.attributes("model").end()
 
 
+def primed_twice():
+    page = (harness.SOURCE / "spec/format.md").read_text()
+    primer = "".join(map(ast.literal_eval, re.findall(r'^".*"$', page, re.M))).encode()
+    description = Description().type().bit("unplaced", 1).key("model", 1).string(b"Segment")
+    description.key("model", 6, True).string(b"Segment1_Layer:=0", primer).no_more("model")
+    return description.end([(6, b"kinds: domain")])
+
+
 def scene_vox():
     return Description().bit("no_palette", 1).key("scene", 0)
 
@@ -159,6 +170,14 @@ def random_streams():
                 if not verdict.reason}
         for i, data in enumerate(list(good.values())[:count]):
             yield f"random-{name}-{i}", f"A description that goes on at random: {name}.", data
+    starts = {f"kind-{kind}": first_chunk(kind) for kind in range(1, 22)}
+    starts["wide-scan"] = first_chunk(5).bit("same_scan", 0, 750).fixed(64512, 0).below(256, 77)
+    for name, start in starts.items():
+        files = noise.descriptions(start, range(8))
+        good = [data for data, verdict in zip(files, vectors.judge("plain", files))
+                if not verdict.reason]
+        if good:
+            yield f"vox-{name}", "VOX chunks that start out of order, and go on at random.", good[0]
 
 
 def crafted():
@@ -203,6 +222,7 @@ def crafted():
     yield "every-key", "Each key that has a number, as a model's.", dot(
         Description().models(attributes=[(key, b"" if key == 6 else b"value") for key in range(12)]
                              + [(b"k" * 255, bytes(range(256)))]).end())
+    yield "primed-twice", "The primer after another string, and only once.", dot(primed_twice())
     yield "framed-string", "An attribute in a zstd frame.", assemble(
         Index(0), b"", Description().bit("no_palette", 1).key("scene", b"note").framed(
             frame(b"framed")).no_more("scene"))
@@ -314,6 +334,8 @@ def corrupt_models():
     yield "residual-unread", TOO_LONG, tile(ONE, DOT, bytes(5))
     yield "values-unread", TOO_LONG, tile(ONE, DOT, b"", bytes(5))
     yield "framed-outside", "a voxel lies outside the hull", tile(
+        ONE, b"", frame(b"\1"), framed=(1, 0))
+    yield "framed-padding", "a voxel lies outside the hull", tile(
         CUBE, BLOCK, frame(b"\x0f" + rows[1:]), framed=(1, 0))
     yield "framed-witness", WITNESS, tile(
         CUBE, BLOCK, frame(b"\6" + rows[1:]), framed=(1, 0), voxels=26)

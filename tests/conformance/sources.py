@@ -33,7 +33,13 @@ def shapes(chance):
         return (z in (0, 9, 20) and (x + z) % 29 < 24 and y < 22 - z // 3) != (
             chance.random() < 0.002)
 
+    def crates(*place):
+        return sum(all(start <= p < start + side for p, start, side in zip(place, *box))
+                   for box in boxes) % 2
+
     phase = chance.random() * 6
+    boxes = [[[chance.randrange(*ends) for _ in "xyz"] for ends in ((0, 26), (2, 24))]
+             for _ in range(14)]
     yield "ball", "A solid ball off the centre of its box.", grid(
         (30, 26, 24), lambda *p: ball(*p) < 10.2 + phase / 6)
     yield "hollow-ball", "A residual with both symmetries.", grid(
@@ -41,6 +47,7 @@ def shapes(chance):
     yield "terrain", "Smooth depths.", grid((36, 30, 18), terrain)
     yield "plates", "Flat depths, whose spans are broken by specks.", grid((40, 22, 21), plates)
     yield "rooms", "Spans of the residual, broken by specks.", grid((39, 15, 11), rooms)
+    yield "crates", "Boxes that overlap and hide each other.", grid((36, 34, 32), crates)
     yield "dust", "Scattered voxels, whose depths need escapes.", grid(
         (90, 7, 6), lambda *p: chance.random() < 0.03)
     yield "sponge", "A residual of noise.", grid((12, 11, 10), lambda *p: chance.random() < 0.7)
@@ -51,6 +58,8 @@ def shapes(chance):
         (12, 12, 4), lambda x, y, z: 1 + (min(x, 11 - x) * 7 + min(y, 11 - y) ** 2 + z) % 23)
     yield "wide-values", "More than 255 values, spelled in 16 bits.", grid(
         (9, 8, 6), lambda x, y, z: 300 + 97 * (x + 9 * y + 72 * z) + chance.randrange(2), "u16")
+    yield "mixed-widths", "A tile of 16-bit values, then one of 8-bit values.", grid(
+        (290, 1, 1), lambda x, y, z: 256 + x if x < 256 else chance.randrange(1, 9), "u16")
     yield "uniform-value", "One value other than 1.", grid((3, 4, 5), lambda *p: 200)
     yield "float-labels", "Labels of the type f32.", grid(
         (5, 4, 3), lambda *p: chance.choice([0, 0.5, -2.25, 1e9]), "f32")
@@ -120,7 +129,8 @@ def preset_chunks(edition):
 def vocabulary_chunks():
     words = [(line.partition("=")[0], line.partition("=")[2].split(","))
              for line in specified_lists()[1]]
-    odd = {"_t": "1,2", "_r": "1 2 3 4 5", "_f": "1.123456789"}
+    odd = {"_t": "1,2", "_r": "1 2 3 4 5", "_f": "1.123456789", "_g": "1234567890", "_i": "1.",
+           "_sp": "-0", "_att": "007", "_ldr": "-0.5"}
     return b"".join(models.chunk(b"META", pairs(entries)) for entries in [
         *({key: values[i] for key, values in words if i < len(values)} for i in range(6)),
         odd, dict.fromkeys(odd, "1 3")])
