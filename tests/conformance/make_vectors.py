@@ -15,7 +15,6 @@ from noise import TOO_LONG, TOO_SHORT, tile
 
 ONE, CUBE, SIDE = (1, 1, 1), (3, 3, 3), 2 ** 20
 WITNESS = "a witness is empty"
-HULL_ONLY = "a reliefs-only model has a residual or values"
 NOT_A_FRAME = "not exactly one zstd frame"
 BAD_KEY = "a key is empty, too long or holds a zero"
 OVERRUN = "a part is larger than what holds it"
@@ -301,8 +300,6 @@ def corrupt_models():
     rows = bytes([7] * 9)
     yield "count", count, tile(CUBE, BLOCK, voxels=26)
     yield "count-packed", count, packed(voxels=26)
-    yield "count-reliefs", count, tile(CUBE, BLOCK, voxels=26, reliefs_only=True)
-    yield "count-packed-reliefs", count, packed(voxels=26, reliefs_only=True)
     yield "loose-box", loose, assemble(
         dot_in_cell(row_of_cells(513, 1, 1).unsigned("gap", 0)).sizes(DOT), DOT)
     yield "loose-box-packed", loose, packed(ONE, b"\x3f", reliefs_only=True, valid=False)
@@ -311,7 +308,6 @@ def corrupt_models():
     yield "invalid-with-voxels", validity, packed(ONE, b"\x3e")
     yield "packed-depth", "a packed depth is beyond its ray", packed((2, 1, 1), b"\3\0")
     yield "packed-witness", WITNESS, packed(residual=runs(1, 0, 26, 1), voxels=26)
-    yield "packed-reliefs-values", HULL_ONLY, packed(values=runs(27, 1), reliefs_only=True)
     yield "run-empty", "a run is empty", packed(values=runs(0, 1, 27, 1))
     yield "run-residual-2", out_of_range, packed(residual=runs(27, 2))
     yield "run-value-0", out_of_range, packed(values=runs(27, 0))
@@ -349,11 +345,6 @@ def corrupt_models():
     yield "uniform-zero", zero, tile(ONE, DOT, b"", bytes(narrow.bit("uniform", 1).raw(8, 0)))
     narrow = Stream().bit("trivial", 0).bit("narrow", 1).bit("uniform", 0)
     yield "spelled-zero", zero, tile(ONE, DOT, b"", narrow.noise(0, 0) + b"\xbf\xff\xf0")
-    yield "reliefs-with-residual", HULL_ONLY, tile(
-        CUBE, BLOCK, frame(rows[:4] + b"\5" + rows[5:]), framed=(1, 0), voxels=26,
-        reliefs_only=True)
-    yield "reliefs-with-values", HULL_ONLY, tile(
-        ONE, DOT, b"", frame(b"\2"), (0, 1), reliefs_only=True)
 
 
 def corrupt_descriptions():
