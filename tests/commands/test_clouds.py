@@ -1,5 +1,6 @@
 """Volumes of point clouds, and conversions from and to them."""
 import collections
+import csv
 import itertools
 import random
 import struct
@@ -143,10 +144,12 @@ class Conversions(harness.ToolTest):
         self.assertIn("one-sided", notes)
 
     def test_las_agrees_with_ply(self):
-        las, ply = self.rows("info", *harness.corpus("cloud/*/pc_tree.*"))
+        table = self.dmm("info", "--csv", *harness.corpus("cloud/*/pc_tree.*")).text
+        las, ply = csv.DictReader(table.splitlines())
         self.assertEqual(las["points"], ply["points"])
-        for ours, theirs in zip(las["min"] + las["max"], ply["min"] + ply["max"]):
-            self.assertAlmostEqual(ours, theirs, delta=0.001)
+        for key in "min", "max":
+            for ours, theirs in zip(las[key].split(), ply[key].split()):
+                self.assertAlmostEqual(float(ours), float(theirs), delta=0.001)
 
 
 class Lattices(harness.ToolTest):
