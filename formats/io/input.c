@@ -177,7 +177,7 @@ static dmm_status fill(dmm_context *ctx, dmm_input *input, size_t wanted)
             DMM_TRY(make_room(ctx, input));
         }
         const size_t used = (size_t)(input->window - input->buffer) + input->available;
-        DMM_TRY((input->filter ? decompress_some : read_some)(ctx, input, input->buffer + used,
+        DMM_TRY((input->source ? decompress_some : read_some)(ctx, input, input->buffer + used,
                                                               input->capacity - used));
     }
     return DMM_OK;
@@ -360,6 +360,7 @@ static bool unpacks_to_its_size(dmm_context *ctx, const uint8_t *bytes, size_t s
     dmm_input *input = NULL;
     size_t unpacked = 0;
     const bool unpacks = dmm_input_from_memory(&trial, "", bytes, size, &input) == DMM_OK &&
+                         input &&
                          dmm_input_peek(&trial, input, size + 1, &bytes, &unpacked) == DMM_OK;
     dmm_input_close(input);
     /* Lack of memory proves nothing, and will be met again. */

@@ -70,8 +70,8 @@ class Raw(GridTest):
         self.write("part2_9x4x5_int16.raw.gz", gzip.compress(data))
         self.assertEqual(self.values("part2_9x4x5_int16.raw.gz"), data)
         self.assertIn("--dims 9,4,5 --type i16", self.notes)
-        self.assertEqual(self.convert("part2_9x4x5_int16.raw.gz", "b_9x4x5_float32.raw", "--verify"),
-                         make.elements(LABELS, SIZE, "f32"))
+        floats = self.convert("part2_9x4x5_int16.raw.gz", "b_9x4x5_float32.raw", "--verify")
+        self.assertEqual(floats, make.elements(LABELS, SIZE, "f32"))
         self.assertEqual(self.notes, "")
 
     def test_voxels_may_start_like_a_compressed_file(self):
@@ -79,7 +79,8 @@ class Raw(GridTest):
             data = start.ljust(side ** 3, b"\0")
             self.write("a.raw", data)
             for named in [(), ("--from", "raw")]:
-                self.assertTrue(self.values("a.raw", f"--dims={side},{side},{side}", *named) == data)
+                back = self.values("a.raw", f"--dims={side},{side},{side}", *named)
+                self.assertTrue(back == data)
         data = data[:180]
         piped = self.dmm("convert", "-", "-o", "-", "--to", "raw", *DIMS, stdin=data)
         self.assertEqual(piped.stdout, data)
