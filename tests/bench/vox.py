@@ -6,11 +6,10 @@ import json
 import lzma
 import statistics
 
+import authors
 import benchmark
 import vox_files
 
-TUNED_ON = {"AstrorEnales", "BenMcLean", "Game4all", "Terabase-Studios", "dust-engine",
-            "mikelovesrobots", "mxgmn"}
 XZ = [{"id": lzma.FILTER_LZMA2, "preset": 9 | lzma.PRESET_EXTREME, "dict_size": 1 << 20}]
 
 
@@ -34,14 +33,13 @@ def row(name, paths):
 
 def main():
     paths = [path for path in benchmark.corpus("vox/*/*.vox") if path.read_bytes()[:4] == b"VOX "]
-    groups = {"tuned on": [path for path in paths if path.parent.name in TUNED_ON],
-              "held out": [path for path in paths if path.parent.name not in TUNED_ON]}
+    groups = authors.split(paths)
     with benchmark.scratch_folder():
         benchmark.print_table(
             "Palettes and VOX chunks",
             ["Authors", "Files", "xz bytes", "dmm bytes", "xz / dmm, geometric mean",
              "Median share of the .dmm"],
-            [row(name, members) for name, members in groups.items() if members])
+            [row(name, members) for name, members in groups.items()])
 
 
 if __name__ == "__main__":

@@ -186,11 +186,6 @@ static int fewest_neighbors(const dmm_grid *grid, dmm_voxel at)
     return fewest;
 }
 
-bool dmm_voxel_list_buries(const dmm_voxel_list *list, dmm_voxel voxel)
-{
-    return fewest_neighbors(list->grid, voxel) == 2;
-}
-
 static bool fills_space(const dmm_voxel_list *list, const dmm_voxel *voxels, size_t count)
 {
     const size_t probes = DMM_MIN(count, PROBES);

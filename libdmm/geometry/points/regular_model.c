@@ -7,7 +7,6 @@ typedef struct listing {
     const dmm_voxel_list *list;
     const dmm_cloud *cloud;
     bool y_up;
-    bool surface_only;
     dmm_palette *palette;
     dmm_marks marks;
 } listing;
@@ -52,9 +51,7 @@ static dmm_status add_model(dmm_context *ctx, listing *job, dmm_scene *scene)
         const dmm_voxel at = dmm_voxel_list_place(job->list, cloud->points[i]);
         const uint32_t voxel[3] = {at.x, y_up ? size[2] - 1 - at.z : at.y, y_up ? at.y : at.z};
         const uint8_t value = job->palette ? dmm_palette_value(job->palette, cloud->colors[i]) : 1;
-        if (!job->surface_only || !dmm_voxel_list_buries(job->list, at)) {
-            DMM_TRY(dmm_marks_add_color(ctx, &job->marks, voxel, value, 0));
-        }
+        DMM_TRY(dmm_marks_add_color(ctx, &job->marks, voxel, value, 0));
     }
     dmm_grid *grid = NULL;
     dmm_model *model = NULL;
@@ -117,8 +114,6 @@ dmm_status dmm_voxel_list_to_scene(dmm_context *ctx, const dmm_voxel_list *list,
         return resize_list(ctx, job, options, scene);
     }
     job.y_up = options->up == DMM_UP_Y;
-    job.surface_only = options->fill == DMM_FILL_SURFACE;
-    dmm_note(ctx, "the points are the centres of voxels, so each%s became one",
-             job.surface_only ? " on the surface" : "");
+    dmm_note(ctx, "the points are the centres of voxels, so each became one");
     return copy_list(ctx, job, scene);
 }
