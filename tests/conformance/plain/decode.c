@@ -112,15 +112,15 @@ static uint64_t decode(string file)
     uint64_t index_size = varint(&body);
     read_index(&all, take(&body, index_size));
     for (int kind = RELIEFS; kind <= VALUES; kind++) {
-        for (group *g = all.groups; g < all.groups + all.group_count; g++) {
-            g->streams[kind] = take(&body, g->sizes[kind]);
+        for (int i = 0; i < all.group_count; i++) {
+            all.groups[i].streams[kind] = take(&body, all.groups[i].sizes[kind]);
         }
     }
     corrupt_unless(all.extra_size <= body.size, "the extra parts are too large");
     read_description(&all, take(&body, body.size - all.extra_size));
-    for (const group *g = all.groups; g < all.groups + all.group_count; g++) {
-        if (!g->packed) {
-            read_group(&all, g);
+    for (int i = 0; i < all.group_count; i++) {
+        if (!all.groups[i].packed) {
+            read_group(&all, &all.groups[i]);
         }
     }
 

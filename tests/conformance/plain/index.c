@@ -21,6 +21,22 @@ static void limit_unless(bool holds, const char *reason)
     }
 }
 
+/* Room for one more element. The array doubles whenever its count is a power of two. */
+static void *make_room(void *array, int count, size_t size)
+{
+    if ((count & (count - 1)) != 0) {
+        return array;
+    }
+    void *larger = allocate((uint64_t)max(2 * count, 1), size);
+    return count > 0 ? memcpy(larger, array, (size_t)count * size) : larger;
+}
+
+static void add_group(scene *all, group new)
+{
+    all->groups = make_room(all->groups, all->group_count, sizeof new);
+    all->groups[all->group_count++] = new;
+}
+
 static void read_extra_parts(stream *s, scene *all)
 {
     uint64_t count = natural(s, &(integer_model){0});
@@ -57,6 +73,7 @@ static box inner_box(index_state *ix, box outer)
 static void read_tile(index_state *ix, box cell, bool is_only_cell)
 {
     scene *all = ix->all;
+    all->uses = make_room(all->uses, all->use_count, sizeof *all->uses);
     tile_use *use = &all->uses[all->use_count++];
     if (all->tile_count > 0 && bit(ix->s, &ix->repeated)) {
         uint64_t distance = natural(ix->s, &ix->distance);
@@ -70,12 +87,13 @@ static void read_tile(index_state *ix, box cell, bool is_only_cell)
         return;
     }
     box extent = is_only_cell ? cell : inner_box(ix, cell);
+    all->tiles = make_room(all->tiles, all->tile_count, sizeof *all->tiles);
     use->tile = all->tile_count++;
     memcpy(use->corner, extent.min, sizeof use->corner);
     all->tiles[use->tile] = new_block(extent);
     int held = all->group_count > 0 ? all->groups[all->group_count - 1].tiles : 0;
     if (!(held >= 1 && held <= 255 && bit(ix->s, &ix->joins))) {
-        all->groups[all->group_count++].first_tile = use->tile;
+        add_group(all, (group){.first_tile = use->tile});
     }
     all->groups[all->group_count - 1].tiles++;
 }
@@ -144,8 +162,8 @@ static void read_model(index_state *ix, model *m)
         m->voxels = bit(ix->s, &ix->full) ? volume(extent.size) : below(ix->s, volume(extent.size));
     }
     if (m->packed) {
-        m->group = ix->all->group_count++;
-        ix->all->groups[m->group] = (group){.packed = true, .sizes = {packed_size(m->tight)}};
+        m->group = ix->all->group_count;
+        add_group(ix->all, (group){.packed = true, .sizes = {packed_size(m->tight)}});
     } else {
         read_tiles(ix, m);
     }
@@ -171,10 +189,6 @@ void read_index(scene *all, string index)
     limit_unless(count <= MOST_MODELS, "too many models");
     all->model_count = (int)count;
     all->models = allocate(count, sizeof *all->models);
-    /* Pages that are never touched cost nothing. */
-    all->groups = allocate(MOST_TILES + count, sizeof *all->groups);
-    all->tiles = allocate(MOST_TILES, sizeof *all->tiles);
-    all->uses = allocate(MOST_TILES, sizeof *all->uses);
     for (int i = 0; i < all->model_count; i++) {
         read_model(&ix, &all->models[i]);
     }
