@@ -104,6 +104,16 @@ static uint64_t least_grid_memory(const dmm_model_entry *entry, const dmm_box *r
     return slices * sizeof(void *) + filled_here * (sizeof(uint32_t) + sizeof(uint64_t));
 }
 
+/* All the model's tiles are decoded. */
+static uint64_t voxels_in_tiles(const dmm_tile_set *set, const dmm_model_entry *entry)
+{
+    uint64_t voxels = 0;
+    for (uint32_t i = 0; i < entry->use_count; i++) {
+        voxels += dmm_grid_count(set->grids[set->reader->index.uses[entry->first_use + i].tile]);
+    }
+    return voxels;
+}
+
 static dmm_status build_grid(dmm_context *ctx, const dmm_tile_set *set, size_t model,
                              const dmm_box *region, dmm_grid **grid)
 {
@@ -112,7 +122,11 @@ static dmm_status build_grid(dmm_context *ctx, const dmm_tile_set *set, size_t m
     dmm_box_size(region, size);
     DMM_TRY(dmm_grid_new(ctx, size, grid));
     dmm_status status = DMM_OK;
-    if (!dmm_box_is_empty(&entry->tiling.box)) {
+    /* The memory was reckoned from this count, and assembling a huge model takes minutes. */
+    if (entry->use_count && is_whole_model(entry, *grid) &&
+        voxels_in_tiles(set, entry) != entry->voxels) {
+        status = refuse_mismatch(ctx, model);
+    } else if (!dmm_box_is_empty(&entry->tiling.box)) {
         status = entry->packed ? unpack_grid(ctx, set->reader, entry, region, *grid)
                                : dmm_tile_set_assemble(ctx, set, entry, region, *grid);
     }
