@@ -49,6 +49,7 @@ dist_doc_DATA = \
 	spec/coder.md \
 	spec/compact.md \
 	spec/encoder.md \
+	spec/example.md \
 	spec/fit.md \
 	spec/format.md \
 	spec/grids.md \
@@ -61,5 +62,5 @@ include libdmm/Makefile.inc
 include formats/Makefile.inc
 include tools/Makefile.inc
 include tests/Makefile.inc
-include parts/second.am
-include parts/fuzz.am
+include tests/conformance/Makefile.inc
+include tests/fuzz/Makefile.inc

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/resource.h>
 
 /* What the flags set that has no place in the session. */
 static struct {
@@ -191,8 +192,19 @@ static void print_help(const command *chosen, const option *const lists[GROUP_CO
     }
 }
 
+/* Under `ulimit -v`, work that cannot fit is then refused before it starts. */
+static void respect_address_limit(session *s)
+{
+    struct rlimit space;
+    if (s->max_memory == 0 && getrlimit(RLIMIT_AS, &space) == 0 &&
+        space.rlim_cur < DMM_DEFAULT_MAX_MEMORY) {
+        s->max_memory = space.rlim_cur;
+    }
+}
+
 static void connect_options(session *s)
 {
+    respect_address_limit(s);
     s->encode.struct_size = sizeof s->encode;
     s->encode.best = flags.best;
     s->voxelize.struct_size = sizeof s->voxelize;

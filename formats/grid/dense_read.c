@@ -292,7 +292,8 @@ dmm_status dmm_dense_read(dmm_context *ctx, dmm_input *input, const dmm_dense_re
     dense_job job = {
         .array = array,
         .input = input,
-        .decoder = {array->type, array->big_endian && dmm_type_has_byte_order(array->type)},
+        .decoder = {.type = array->type,
+                    .big_endian = array->big_endian && dmm_type_has_byte_order(array->type)},
         .lane_count = array->interleaved ? array->layers : 1,
     };
     job.decoder.met_negative_zero = &job.met_negative_zero;

@@ -31,6 +31,8 @@ dmm_status dmm_tile_set_want(dmm_context *ctx, dmm_tile_set *set, const dmm_mode
         const dmm_box box = dmm_index_use_box(index, use);
         const dmm_box touched = dmm_box_intersection(&box, region);
         const uint32_t group = index->tiles[use->tile].group;
+        set->rows_to_join +=
+            (uint64_t)(touched.max[1] - touched.min[1]) * (touched.max[2] - touched.min[2]);
         if (!dmm_box_is_empty(&touched) &&
             (set->group_count == 0 || set->groups[set->group_count - 1] != group)) {
             DMM_TRY(DMM_RESERVE(ctx, set->groups, set->group_capacity, set->group_count + 1));
@@ -132,6 +134,9 @@ dmm_status dmm_tile_set_decode(dmm_context *ctx, dmm_tile_set *set)
             rows += (uint64_t)size[1] * size[2];
         }
     }
+    /* Joined rows may take less than this, but counting each bounds the time that a small file of
+     * repeated tiles can ask for. */
+    DMM_TRY(dmm_require_memory(ctx, set->rows_to_join * ROW_BYTES, "joining the tiles"));
     DMM_TRY(dmm_require_memory(ctx, rows * (ROW_BYTES + RUN_BYTES), "decoding"));
     set->grids = dmm_alloc_zeroed(ctx, index->tile_count, sizeof(dmm_grid *));
     if (!set->grids) {

@@ -12,6 +12,7 @@ typedef struct dmm_tile_set {
     uint32_t *groups; /* sorted and distinct once decoded */
     size_t group_count;
     size_t group_capacity;
+    uint64_t rows_to_join;
     const char *task; /* for progress reports, or NULL */
     dmm_grid **grids; /* by tile */
     _Atomic uint64_t memory;

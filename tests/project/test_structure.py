@@ -103,8 +103,8 @@ class Shell(harness.ToolTest):
 
     def test_magic(self):
         self.write("a.dmm", self.dmm("convert", "-", "--dims", "1,1,1", stdin=b"\1").stdout)
-        named = self.tool(harness.need_program("file"), "-bm", harness.SOURCE / "tools/shell/dmm.magic",
-                          "a.dmm")
+        named = self.tool(harness.need_program("file"), "-bm",
+                          harness.SOURCE / "tools/shell/dmm.magic", "a.dmm")
         self.assertEqual(named.text, "dmm voxel model, version 1\n")
 
 

@@ -39,4 +39,3 @@ EXTRA_DIST += \
 	tests/conformance/test_conformance.py \
 	tests/conformance/vectors.py \
 	tests/conformance/vectors.txt
-dist_doc_DATA += spec/example.md
