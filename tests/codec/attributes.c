@@ -83,7 +83,7 @@ static void put_random_chunk(dmm_buffer *out, dmm_random *random)
         if (*layout == 'D') {
             put_random_dict(out, random);
         } else if (*layout == 'S') {
-            dmm_vox_put_string(out, text(number % 3 ? &"NOTE"[number % 5 : "12")]);
+            dmm_vox_put_string(out, text(number % 3 ? &"NOTE"[number % 5] : "12"));
         } else if (*layout == 'p') {
             put_shuffled_indices(out, random);
         } else if (*layout == 'i' || *layout == 'b') {
