@@ -86,7 +86,8 @@ def ratios(path):
 
 
 def files():
-    measured = {path: ratios(path) for path in benchmark.corpus("vox/*/*.vox")}
+    measured = {path: ratios(path) for path in benchmark.corpus("vox/*/*.vox")
+                if path.read_bytes()[:4] == b"VOX "}
     rows = [[name, len(paths),
              *(benchmark.geometric_mean(measured[path][peer] for path in paths)
                for peer in range(4)),

@@ -39,7 +39,7 @@ def size_of(*command):
 
 def masks():
     rows = []
-    for path in benchmark.corpus("grid/*/*.nrrd", "grid/*/*.nii.gz", "grid/*/*.npy"):
+    for path in benchmark.corpus("grid/*/*.nrrd", "grid/*/*.nii.gz"):
         benchmark.measure("vox2dmm", "-qf", path, "-o", "a.dmm")
         benchmark.measure("dmm", "convert", "-qf", path, "-o", "a.raw")
         ours, peer = os.path.getsize("a.dmm"), size_of("xz", "-9e", "-c", "a.raw")
@@ -88,13 +88,15 @@ def large():
             write_mask(side, stream)
         ours = benchmark.measure("vox2dmm", "-j", 2, "a.raw", "--dims", f"{side},{side},{side}",
                                  "-o", "-", repeat=3)
+        alone = benchmark.measure("vox2dmm", "-j", 1, "a.raw", "--dims", f"{side},{side},{side}",
+                                  "-o", "-", repeat=3)
         peer = benchmark.measure("zstd", "-3", "-T2", "-c", "a.raw", repeat=3)
-        rows.append([f"{side}^3", ours.wall, peer.wall, ours.wall / peer.wall, ours.cpu / peer.cpu,
+        rows.append([f"{side}^3", ours.wall, peer.wall, ours.wall / peer.wall, alone.wall / ours.wall,
                      ours.megabytes, len(ours.stdout), len(peer.stdout)])
     os.remove("a.raw")
     benchmark.print_table("A byte mask on two threads (target at 1024^3: 1.5, within 400 MB)",
-                          ["size", "s", "zstd -3, s", "ratio", "CPU ratio", "MB", "bytes",
-                           "zstd bytes"], rows)
+                          ["size", "s", "zstd -3, s", "ratio", "gain over one thread", "MB",
+                           "bytes", "zstd bytes"], rows)
 
 
 def pipe():
