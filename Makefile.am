@@ -53,6 +53,7 @@ dist_doc_DATA = \
 	spec/fit.md \
 	spec/format.md \
 	spec/grids.md \
+	spec/measurements.md \
 	spec/meshes.md \
 	spec/solids.md \
 	spec/toolkit.md \
