@@ -91,8 +91,8 @@ def large():
         alone = benchmark.measure("vox2dmm", "-j", 1, "a.raw", "--dims", f"{side},{side},{side}",
                                   "-o", "-", repeat=3)
         peer = benchmark.measure("zstd", "-3", "-T2", "-c", "a.raw", repeat=3)
-        rows.append([f"{side}^3", ours.wall, peer.wall, ours.wall / peer.wall, alone.wall / ours.wall,
-                     ours.megabytes, len(ours.stdout), len(peer.stdout)])
+        rows.append([f"{side}^3", ours.wall, peer.wall, ours.wall / peer.wall,
+                     alone.wall / ours.wall, ours.megabytes, len(ours.stdout), len(peer.stdout)])
     os.remove("a.raw")
     benchmark.print_table("A byte mask on two threads (target at 1024^3: 1.5, within 400 MB)",
                           ["size", "s", "zstd -3, s", "ratio", "gain over one thread", "MB",

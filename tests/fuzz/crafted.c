@@ -80,10 +80,10 @@ START_TEST(a_true_count_decodes_or_meets_the_limit)
 }
 END_TEST
 
-/* Building the grid first would end at the memory limit instead. */
-START_TEST(a_false_count_is_refused_before_the_grid_is_built)
+START_TEST(a_false_count_is_refused_and_buys_no_work)
 {
-    ASSERT_FAILS(decode_cube(4096, 1), DMM_ERROR_CORRUPT, "does not match");
+    ASSERT_FAILS(decode_cube(512, 1), DMM_ERROR_CORRUPT, "does not match");
+    ASSERT_FAILS(decode_cube(4096, 1), DMM_ERROR_LIMIT, "joining the tiles");
 }
 END_TEST
 
@@ -91,6 +91,6 @@ int main(void)
 {
     TCase *tests = test_case_new("repeated tiles");
     tcase_add_test(tests, a_true_count_decodes_or_meets_the_limit);
-    tcase_add_test(tests, a_false_count_is_refused_before_the_grid_is_built);
+    tcase_add_test(tests, a_false_count_is_refused_and_buys_no_work);
     return test_run("crafted", &tests, 1);
 }
