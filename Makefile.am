@@ -21,6 +21,8 @@ include_HEADERS =
 pkginclude_HEADERS =
 pkgconfig_DATA =
 CLEANFILES =
+check_PROGRAMS =
+TESTS =
 EXTRA_DIST = bootstrap
 
 dist_man_MANS = \
@@ -62,6 +64,7 @@ dist_doc_DATA = \
 include libdmm/Makefile.inc
 include formats/Makefile.inc
 include tools/Makefile.inc
-include tests/Makefile.inc
+# The longest tests start first.
 include tests/conformance/Makefile.inc
 include tests/fuzz/Makefile.inc
+include tests/Makefile.inc

@@ -5,8 +5,8 @@ AM_TESTS_ENVIRONMENT = export DMM_BUILD='$(abs_top_builddir)' \
 LDADD = libtestsupport.a libformats.la libcore.la libbase.la $(FORMATS_LIBS) $(CORE_LIBS) \
 	$(CHECK_LIBS) -lm
 
-TESTS = $(COMMAND_TESTS) $(UNIT_TESTS)
-check_PROGRAMS = $(UNIT_TESTS) tests/faults/driver
+TESTS += $(COMMAND_TESTS) $(UNIT_TESTS)
+check_PROGRAMS += $(UNIT_TESTS) tests/faults/driver
 tests_faults_driver_LDFLAGS = -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free
 
 check_LIBRARIES = libtestsupport.a
