@@ -130,10 +130,9 @@ static dmm_status code_frame(dmm_context *ctx, dmm_coder *coder, dmm_bytes_model
     }
     const uint64_t size = dmm_code_unsigned(coder, &model->length, frame->size);
     for (uint64_t i = 0; i < size && !coder->damaged; i++) {
-        if (dmm_encoding(coder)) {
-            dmm_code_raw(coder, 8, frame->data[i]);
-        } else {
-            dmm_buffer_byte(frame, (uint8_t)dmm_code_raw(coder, 8, 0));
+        const uint64_t byte = dmm_code_raw(coder, 8, i < frame->size ? frame->data[i] : 0);
+        if (!dmm_encoding(coder)) {
+            dmm_buffer_byte(frame, (uint8_t)byte);
         }
     }
     if (dmm_encoding(coder) || coder->damaged) {
