@@ -20,14 +20,14 @@ typedef struct saver {
 static dmm_status refuse_mixing(dmm_context *ctx, const char *path, const dmm_format *format)
 {
     struct stat file;
-    if (strcmp(format->name, "png-stack") != 0 || stat(path, &file) != 0 ||
-        !S_ISDIR(file.st_mode)) {
+    if (!format->writes_folder || stat(path, &file) != 0 || !S_ISDIR(file.st_mode)) {
         return DMM_OK;
     }
     const char *held = dmm_format_of_content(path);
-    if (held && strcmp(held, "relief-png") == 0) {
-        return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT,
-                        "%.800s holds relief images; name another folder for slices", path);
+    const bool holds_slices = held && strcmp(held, "png-stack") == 0;
+    if (held && holds_slices != (strcmp(format->name, "png-stack") == 0)) {
+        return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT, "%.800s holds %s; name another folder", path,
+                        holds_slices ? "slices" : "relief images");
     }
     return DMM_OK;
 }

@@ -76,7 +76,13 @@ static dmm_status verify_checksums(dmm_context *ctx, void *user, dmm_reader *rea
 bool is_finished(dmm_context *ctx, const char *output)
 {
     struct stat file;
-    if (stat(output, &file) != 0 || (file.st_size == 0 && !S_ISDIR(file.st_mode))) {
+    if (stat(output, &file) != 0) {
+        return false;
+    }
+    if (S_ISDIR(file.st_mode)) {
+        return dmm_format_of_content(output) != NULL;
+    }
+    if (file.st_size == 0) {
         return false;
     }
     const char *format = dmm_format_of_name(output, NULL);

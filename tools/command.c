@@ -4,8 +4,10 @@
 #include "tools/signals.h"
 #include "tools/walk.h"
 
+#include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 
 void require_output(const session *s)
@@ -15,17 +17,44 @@ void require_output(const session *s)
     }
 }
 
+static bool is_same_file(const struct stat *a, const struct stat *b)
+{
+    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+}
+
+/* Whether the path is an image within that folder. */
+static bool is_image_in(const char *path, const struct stat *folder)
+{
+    const char *extension = strrchr(path, '.');
+    char *copy = must_have(strdup(path));
+    struct stat parent;
+    const bool inside = stat(dirname(copy), &parent) == 0 && is_same_file(&parent, folder);
+    free(copy);
+    return inside && extension && strcasecmp(extension, ".png") == 0;
+}
+
+static bool would_change(const char *input_path, const char *path, const struct stat *output)
+{
+    struct stat input;
+    if ((is_dash(input_path) ? fstat(0, &input) : stat(input_path, &input)) != 0) {
+        return false;
+    }
+    if (!S_ISDIR(input.st_mode)) {
+        return S_ISREG(output->st_mode) && is_same_file(&input, output);
+    }
+    /* A folder of images is one input; any other folder only holds inputs. */
+    return (is_same_file(&input, output) || is_image_in(path, &input)) &&
+           dmm_format_of_content(input_path) != NULL;
+}
+
 void refuse_input_as_output(const session *s, const char *path)
 {
     struct stat output;
-    if (strcmp(path, "-") == 0 || stat(path, &output) != 0 || !S_ISREG(output.st_mode)) {
+    if (is_dash(path) || stat(path, &output) != 0) {
         return;
     }
     for (size_t i = 0; i < s->file_count; i++) {
-        struct stat input;
-        const int result =
-            strcmp(s->files[i], "-") == 0 ? fstat(0, &input) : stat(s->files[i], &input);
-        if (result == 0 && input.st_dev == output.st_dev && input.st_ino == output.st_ino) {
+        if (would_change(s->files[i], path, &output)) {
             print_error(path,
                         "this is an input, and inputs are never changed; name another output");
             exit(EXIT_ERROR);

@@ -18,11 +18,6 @@ static bool exists(const char *path)
     return lstat(path, &file) == 0;
 }
 
-static bool is_dash(const char *path)
-{
-    return strcmp(path, "-") == 0;
-}
-
 static bool is_named_as(const char *path, const char *format)
 {
     const char *found = dmm_format_of_name(path, NULL);

@@ -24,11 +24,6 @@ typedef struct fit_job {
 
 static const char *const map_names[] = {"error", "mean curvature", "Gaussian curvature"};
 
-static bool is_dash(const char *path)
-{
-    return path && strcmp(path, "-") == 0;
-}
-
 static dmm_status fit_cloud(dmm_context *ctx, void *user, dmm_cloud *cloud)
 {
     fit_job *job = user;

@@ -1,4 +1,5 @@
 #include "tools/command.h"
+#include "tools/walk.h"
 
 #include <math.h>
 #include <string.h>
@@ -163,6 +164,10 @@ static int run(session *s)
     parse_arguments(s, options, 1, ANY_NUMBER);
     if (html != NULL) {
         refuse_input_as_output(s, html);
+        /* It may be one of the files in an input folder. */
+        if (!is_dash(html) && dmm_format_of_content(html) != NULL) {
+            usage_error("--html names a model; name another output");
+        }
     }
     request asked = {.prints = html == NULL || strcmp(html, "-") != 0};
     if (dmm_report_new(s->ctx, html != NULL, &asked.report) != DMM_OK) {

@@ -239,3 +239,8 @@ void file_list_release(file_list *list)
     }
     free(list->files);
 }
+
+bool is_dash(const char *path)
+{
+    return path && strcmp(path, "-") == 0;
+}

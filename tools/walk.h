@@ -31,6 +31,8 @@ void file_list_add(file_list *list, const char *argument);
 void file_list_release(file_list *list);
 
 bool is_folder(const char *path);
+/* Whether it is "-", for standard input or output. */
+bool is_dash(const char *path);
 /* Whether it is standard output or a device, whose name tells no format. */
 bool is_nameless(const char *path);
 /* Like mkdir -p, of the path or of the folder it lies in. Sets errno on failure. */
