@@ -24,11 +24,7 @@ static dmm_status take_slab(dmm_context *ctx, dmm_slab_sink *sink, const uint32_
         DMM_TRY(dmm_grid_map(ctx, slab, NULL, &shape));
         self->merged_values = true;
     }
-    /* The reader reports progress for the whole. */
-    dmm_progress_fn *const on_progress = ctx->on_progress;
-    ctx->on_progress = NULL;
     const dmm_status status = dmm_encoder_add_slab(ctx, self->encoder, shape ? shape : slab);
-    ctx->on_progress = on_progress;
     dmm_grid_free(shape);
     return status;
 }

@@ -1,6 +1,7 @@
 #include "formats/cloud/export.h"
 
 #include "formats/cloud/grid_mark.h"
+#include "formats/grid/array.h"
 #include "formats/io/number.h"
 #include "libdmm/base/cursor.h"
 
@@ -57,7 +58,8 @@ static exporting prepare(dmm_context *ctx, dmm_output *output, const dmm_file_op
                      .model = dmm_scene_model(scene, 0),
                      .surface_only = voxelize.fill == DMM_FILL_SURFACE};
     job.grid = dmm_model_grid(job.model);
-    job.colored = dmm_scene_palette(scene) || dmm_grid_max_value(job.grid) > 1;
+    job.colored = dmm_scene_palette(scene) || dmm_grid_max_value(job.grid) > 1 ||
+                  dmm_type_is_color(dmm_model_type(job.model));
     dmm_model_placement(job.model, &job.placement);
     dmm_note(ctx, "a point cloud keeps only the centres%s of the voxels",
              job.colored ? " and colours" : "");

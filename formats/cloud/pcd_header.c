@@ -34,9 +34,17 @@ static dmm_status read_names(dmm_context *ctx, dmm_text *text, dmm_pcd *header)
             return DMM_TEXT_FAIL(ctx, text, DMM_ERROR_LIMIT, "more than %d fields",
                                  DMM_PCD_MAX_FIELDS);
         }
-        /* Where two fields could serve, such as z and height, the first does. */
-        dmm_role role = dmm_role_of(dmm_span_word(&text->rest));
-        role = header->has[role] ? DMM_ROLE_NONE : role;
+        /* Where two fields could serve, the first does, unless the other is x, y or z itself. */
+        const dmm_span name = dmm_span_word(&text->rest);
+        dmm_role role = dmm_role_of(name);
+        const bool is_axis =
+            dmm_span_is(name, "x") || dmm_span_is(name, "y") || dmm_span_is(name, "z");
+        for (size_t i = 0; is_axis && i < header->field_count; i++) {
+            if (header->fields[i].role == role) {
+                header->fields[i].role = DMM_ROLE_NONE;
+            }
+        }
+        role = header->has[role] && !is_axis ? DMM_ROLE_NONE : role;
         header->has[role] = true;
         header->fields[header->field_count++] =
             (dmm_pcd_field){.role = role, .type = 'f', .size = 4, .count = 1};

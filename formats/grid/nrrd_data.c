@@ -150,6 +150,10 @@ static dmm_status open_data(dmm_context *ctx, dmm_input *input, const dmm_nrrd *
         next_name(names, name);
         DMM_TRY(dmm_input_open_reference(ctx, input, name, options, &file->detached));
         file->data = file->detached;
+        if (nrrd->encoding->compression == DMM_COMPRESSION_NONE) {
+            DMM_TRY(dmm_input_expect_size(
+                ctx, file->data, dmm_array_bytes(&nrrd->array) / DMM_MAX(names->count, 1)));
+        }
     }
     DMM_TRY(skip_lines(ctx, file->data, nrrd->line_skip));
     if (nrrd->encoding->compression != DMM_COMPRESSION_NONE) {

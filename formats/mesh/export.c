@@ -1,5 +1,6 @@
 #include "formats/mesh/export.h"
 
+#include "formats/grid/array.h"
 #include "libdmm/base/dictionary.h"
 #include "libdmm/base/memory.h"
 
@@ -168,8 +169,9 @@ static bool has_colors(const dmm_scene *scene)
 {
     bool found = dmm_scene_palette(scene) != NULL;
     for (size_t i = 0; i < dmm_scene_model_count(scene); i++) {
-        const dmm_grid *grid = dmm_model_grid(dmm_scene_model(scene, i));
-        found |= grid && dmm_grid_max_value(grid) > 1;
+        const dmm_model *model = dmm_scene_model(scene, i);
+        const dmm_grid *grid = dmm_model_grid(model);
+        found |= grid && (dmm_grid_max_value(grid) > 1 || dmm_type_is_color(dmm_model_type(model)));
     }
     return found;
 }

@@ -1,5 +1,6 @@
 /* Turns the values of a scene's models into palette indices. A label from 1 to 255 is its own
  * index; the others take the free indices in rising order. */
+#include "formats/grid/array.h"
 #include "formats/io/number.h"
 #include "formats/vox/vox.h"
 #include "libdmm/base/memory.h"
@@ -22,18 +23,13 @@ typedef struct label_table {
     uint16_t *map; /* for one model at a time: first whether each value occurs, then its index */
 } label_table;
 
-static bool is_color(dmm_type type)
-{
-    return type == DMM_TYPE_RGB || type == DMM_TYPE_RGBA;
-}
-
 static label label_of(const dmm_scene *scene, const dmm_model *model, uint16_t value)
 {
     label result = {.type = dmm_model_type(model),
                     .pattern = dmm_model_pattern(model, value),
                     .number = dmm_model_number(model, value),
                     .color = dmm_scene_color(scene, model, value)};
-    if (!is_color(result.type) && result.number >= 1 && result.number <= INDICES &&
+    if (!dmm_type_is_color(result.type) && result.number >= 1 && result.number <= INDICES &&
         result.number == floor(result.number)) {
         result.index = (uint8_t)result.number;
         result.type = DMM_TYPE_U8;
@@ -137,11 +133,11 @@ static void assign_indices(dmm_context *ctx, dmm_vox_plan *plan, label_table *ta
             while (taken[++next]) {
             }
             entry->index = next;
-            if (!is_color(entry->type)) {
+            if (!dmm_type_is_color(entry->type)) {
                 note_index(ctx, entry);
             }
         }
-        if (had_palette || is_color(entry->type)) {
+        if (had_palette || dmm_type_is_color(entry->type)) {
             plan->has_palette = true;
             plan->palette[entry->index] = entry->color;
         }
@@ -180,7 +176,7 @@ static bool holds_indices(const dmm_model *model, const dmm_grid *grid)
     size_t labels = 0;
     dmm_model_labels(model, &labels);
     const uint16_t highest = dmm_grid_max_value(grid);
-    return !labels && highest <= INDICES && !is_color(dmm_model_type(model)) &&
+    return !labels && highest <= INDICES && !dmm_type_is_color(dmm_model_type(model)) &&
            dmm_model_number(model, highest) == highest;
 }
 

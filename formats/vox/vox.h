@@ -25,7 +25,6 @@ typedef struct dmm_xyzi {
 typedef struct dmm_xyzi_survey {
     uint64_t scans; /* a bit for each scan that the list follows */
     size_t outside;
-    size_t colourless;
 } dmm_xyzi_survey;
 
 dmm_xyzi_survey dmm_xyzi_inspect(dmm_xyzi list, const uint32_t size[3]);

@@ -56,8 +56,6 @@ dmm_xyzi_survey dmm_xyzi_inspect(dmm_xyzi list, const uint32_t size[3])
         const uint8_t *voxel = list.voxels + i * VOXEL_BYTES;
         if (is_outside(voxel, size)) {
             survey.outside++;
-        } else if (!voxel[COLOR]) {
-            survey.colourless++;
         }
         if (i > 0) {
             const uint8_t *last = voxel - VOXEL_BYTES;

@@ -151,5 +151,41 @@ class Options(harness.ToolTest):
             self.dmm("convert", source, "--to", "stencil-png", "-f", "-o", "outlines")
             self.assertIn("stencils", self.dmm("convert", "outlines", "-f", "-o", "o.dmm").stderr)
 
+    def test_a_folder_of_images_is_an_input_too(self):
+        self.dmm("convert", "a.vox", "--to", "png-stack", "-o", "slices")
+        self.dmm("convert", "a.vox", "--to", "relief-png", "-o", "depths")
+        self.fails("dmm", "resample", "slices", "--scale", 0.5, "--to", "png-stack", "-f",
+                   "-o", "slices", saying="is an input")
+        self.fails("dmm", "render", "depths", "-f", "-o", "depths/m0.png", saying="is an input")
+        self.fails("dmm", "convert", "a.vox", "--to", "relief-png", "-f", "-o", "slices",
+                   saying="holds slices")
+        self.fails("dmm", "report", ".", "-f", "--html", "a.vox", saying="names a model")
+
+    def test_an_empty_folder_is_not_a_finished_output(self):
+        (self.folder / "out").mkdir()
+        self.dmm("convert", "a.vox", "--to", "png-stack", "-o", "out", "--resume")
+        self.assertEqual(self.size_of("out"), list(self.size))
+
+    def test_one_colour_reaches_a_cloud(self):
+        self.write("red.raw", bytes([255, 0, 0]) * 2)
+        self.dmm("convert", "red.raw", "--dims", "2,1,1", "--type", "rgb", "-o", "red.csv")
+        self.assertTrue(self.read("red.csv").rstrip().endswith(b",255,0,0"))
+
+    def test_detached_voxels_may_start_like_gzip(self):
+        self.write("d.raw", bytes([0x1f, 0x8b, 8, 0]) + bytes(60))
+        self.write("d.nhdr", "NRRD0004\ntype: uint8\ndimension: 3\nsizes: 4 4 4\nencoding: raw\n"
+                             "data file: d.raw\n")
+        self.assertEqual(self.rows("info", "d.nhdr")[0]["models"][0]["voxels"], 3)
+
+    def test_a_field_named_z_beats_its_aliases(self):
+        self.write("a.pcd", "VERSION .7\nFIELDS x y height z\nSIZE 4 4 4 4\nTYPE F F F F\n"
+                            "WIDTH 2\nHEIGHT 1\nPOINTS 2\nDATA ascii\n0 0 0 0\n1 1 1 4\n")
+        size = self.size_of("a.pcd", "--resolution", 8, "--fill", "surface")
+        self.assertEqual(size, [2, 2, 8])
+
+    def test_more_threads_do_not_fail_a_check(self):
+        self.write("tall.raw", bytes([1]) * (32 * 2 * 20000))
+        self.dmm("check", "tall.raw", "--dims", "32,2,20000", "--max-memory", "100M", "-j", 16)
+
 
 harness.main()
