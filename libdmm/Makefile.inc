@@ -143,13 +143,13 @@ libcore_la_SOURCES = \
 	libdmm/geometry/volume/octree.c \
 	libdmm/geometry/volume/volume.c \
 	libdmm/geometry/volume/voluminator.c libdmm/geometry/volume/voluminator.h \
-	libdmm/geometry/volume/vote.c \
 	libdmm/geometry/voxelizer/fill.c libdmm/geometry/voxelizer/fill.h \
 	libdmm/geometry/voxelizer/inside.c libdmm/geometry/voxelizer/inside.h \
 	libdmm/geometry/voxelizer/marks.c libdmm/geometry/voxelizer/marks.h \
 	libdmm/geometry/voxelizer/palette.c libdmm/geometry/voxelizer/palette.h \
 	libdmm/geometry/voxelizer/tint.c libdmm/geometry/voxelizer/tint.h \
 	libdmm/geometry/voxelizer/touch.c libdmm/geometry/voxelizer/touch.h \
+	libdmm/geometry/voxelizer/vote.c \
 	libdmm/geometry/voxelizer/voxelize.c \
 	libdmm/model/attributes.c \
 	libdmm/model/box.h \

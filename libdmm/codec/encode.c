@@ -170,7 +170,9 @@ dmm_status dmm_encoder_add_slab(dmm_context *ctx, dmm_encoder *encoder, const dm
     const uint32_t *whole = encoder->writer.index.models[0].size;
     const uint32_t *size = dmm_grid_size(slab);
     const uint32_t height = DMM_MIN(whole[2] - encoder->next_z, DMM_SLAB_HEIGHT);
-    if (encoder->spent || size[0] != whole[0] || size[1] != whole[1] || size[2] != height) {
+    const bool is_extra = height == 0 && encoder->next_z > 0;
+    if (encoder->spent || is_extra || size[0] != whole[0] || size[1] != whole[1] ||
+        size[2] != height) {
         return DMM_FAIL(ctx, DMM_ERROR_ARGUMENT, "the slab is not the next one of this model");
     }
     const bool only_slab = height == whole[2];

@@ -9,7 +9,7 @@
 /* Start it zeroed, but for the reader. */
 typedef struct dmm_tile_set {
     dmm_reader *reader;
-    uint32_t *groups; /* sorted and distinct once decoded */
+    uint32_t *groups; /* distinct once decoded, the longest first */
     size_t group_count;
     size_t group_capacity;
     uint64_t rows_to_join;

@@ -20,11 +20,6 @@ static uint64_t hash_point(dmm_vec point, uint64_t seed)
     return random.state;
 }
 
-static bool same_point(dmm_vec a, dmm_vec b)
-{
-    return a.x == b.x && a.y == b.y && a.z == b.z;
-}
-
 dmm_status dmm_tag_distinct(dmm_context *ctx, const dmm_vec *points, size_t count, uint64_t seed,
                             dmm_point_tag **distinct, size_t *distinct_count)
 {
@@ -44,7 +39,8 @@ dmm_status dmm_tag_distinct(dmm_context *ctx, const dmm_vec *points, size_t coun
         uint64_t slot = tags[i].coins * slot_count >> 32;
         for (; slots[slot]; slot = slot + 1 < slot_count ? slot + 1 : 0) {
             const dmm_point_tag earlier = tags[slots[slot] - 1];
-            if (earlier.coins == tags[i].coins && same_point(points[earlier.source], points[i])) {
+            if (earlier.coins == tags[i].coins &&
+                dmm_vec_equal(points[earlier.source], points[i])) {
                 break;
             }
         }

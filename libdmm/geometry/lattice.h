@@ -53,12 +53,6 @@ static inline dmm_vec dmm_lattice_to_grid(const dmm_lattice *lattice, dmm_vec po
     return dmm_vec_of(offset.x / size, offset.y / size, offset.z / size);
 }
 
-static inline dmm_vec dmm_lattice_to_source(const dmm_lattice *lattice, dmm_vec point)
-{
-    return dmm_vec_step(lattice->origin, dmm_lattice_turn_back(lattice, point),
-                        lattice->voxel_size);
-}
-
 /* The voxel that holds a grid coordinate, or the nearest of the `side` there are. */
 static inline uint32_t dmm_voxel_at(double coordinate, uint32_t side)
 {

@@ -49,18 +49,16 @@ static void put_wider_first(dmm_pca *pca, int first)
     }
 }
 
-dmm_pca dmm_pca_of(const dmm_vec *points, const double *weights, size_t count)
+dmm_pca dmm_pca_of(const dmm_vec *points, size_t count)
 {
     dmm_pca pca = {.axes = {dmm_vec_of(1, 0, 0), dmm_vec_of(0, 1, 0), dmm_vec_of(0, 0, 1)}};
     /* Sums are taken from the first point, so that map coordinates lose no digits. */
     dmm_vec sum = dmm_vec_of(0, 0, 0);
-    double total = 0;
+    const double total = (double)count;
     for (size_t i = 0; i < count; i++) {
-        const double weight = weights ? weights[i] : 1;
-        sum = dmm_vec_step(sum, dmm_vec_sub(points[i], points[0]), weight);
-        total += weight;
+        sum = dmm_vec_add(sum, dmm_vec_sub(points[i], points[0]));
     }
-    if (!(total > 0)) {
+    if (count == 0) {
         return pca;
     }
     pca.mean = dmm_vec_step(points[0], sum, 1 / total);
@@ -68,10 +66,9 @@ dmm_pca dmm_pca_of(const dmm_vec *points, const double *weights, size_t count)
     dmm_vec squares = dmm_vec_of(0, 0, 0);
     dmm_vec products = dmm_vec_of(0, 0, 0);
     for (size_t i = 0; i < count; i++) {
-        const double weight = weights ? weights[i] : 1;
         const dmm_vec d = dmm_vec_sub(points[i], pca.mean);
-        squares = dmm_vec_step(squares, dmm_vec_of(d.x * d.x, d.y * d.y, d.z * d.z), weight);
-        products = dmm_vec_step(products, dmm_vec_of(d.y * d.z, d.x * d.z, d.x * d.y), weight);
+        squares = dmm_vec_add(squares, dmm_vec_of(d.x * d.x, d.y * d.y, d.z * d.z));
+        products = dmm_vec_add(products, dmm_vec_of(d.y * d.z, d.x * d.z, d.x * d.y));
     }
     double scatter[3][3] = {{squares.x, products.z, products.y},
                             {products.z, squares.y, products.x},

@@ -12,8 +12,8 @@ typedef struct dmm_pca {
     double variances[3]; /* along them */
 } dmm_pca;
 
-/* weights may be NULL. Without any weight, the result is the origin with the coordinate axes. */
-dmm_pca dmm_pca_of(const dmm_vec *points, const double *weights, size_t count);
+/* Without any point, the result is the origin with the coordinate axes. */
+dmm_pca dmm_pca_of(const dmm_vec *points, size_t count);
 
 /* From the world to the mean and axes, and back. */
 dmm_vec dmm_pca_to_local(const dmm_pca *pca, dmm_vec point);

@@ -3,6 +3,7 @@
 #define DMM_GEOMETRY_VECTOR_H
 
 #include <math.h>
+#include <stdbool.h>
 
 typedef union dmm_vec {
     struct {
@@ -16,6 +17,11 @@ typedef union dmm_vec {
 static inline dmm_vec dmm_vec_of(double x, double y, double z)
 {
     return (dmm_vec){.at = {x, y, z}};
+}
+
+static inline bool dmm_vec_equal(dmm_vec a, dmm_vec b)
+{
+    return a.x == b.x && a.y == b.y && a.z == b.z;
 }
 
 static inline dmm_vec dmm_vec_add(dmm_vec a, dmm_vec b)

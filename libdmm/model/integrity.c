@@ -259,14 +259,16 @@ static dmm_status check_bands(dmm_context *ctx, checker *job, const uint32_t siz
             job->bands[job->band_count++] = band_from(size, axis, first);
         }
     }
-    if (job->scratch_each == 0) {
+    /* Scratch only makes the check faster, so many threads must not make it fail. */
+    const uint64_t entries = (uint64_t)dmm_context_threads(ctx) * job->scratch_each;
+    if (entries == 0 || entries * sizeof(uint32_t) > ctx->max_memory) {
+        job->scratch_each = 0;
         for (size_t i = 0; i < job->band_count; i++) {
             check_band(job, &job->bands[i], 0);
         }
         return DMM_OK;
     }
-    job->scratch =
-        dmm_alloc(ctx, (uint64_t)dmm_context_threads(ctx) * job->scratch_each, sizeof(uint32_t));
+    job->scratch = dmm_alloc(ctx, entries, sizeof(uint32_t));
     return job->scratch != NULL ? dmm_parallel_for(ctx, NULL, job->band_count, check_item, job)
                                 : dmm_failure(ctx);
 }

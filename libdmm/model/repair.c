@@ -60,7 +60,7 @@ static dmm_status repair_reliefs(dmm_context *ctx, dmm_model *model, dmm_repair 
     const dmm_reliefs *reliefs = dmm_model_reliefs(model);
     DMM_TRY(dmm_reliefs_hull_count(ctx, reliefs, &figures->volume_before));
     figures->volume_after = figures->volume_before;
-    if (repair == DMM_REPAIR_NONE) {
+    if (repair == DMM_REPAIR_NONE || dmm_reliefs_valid(reliefs)) {
         return DMM_OK;
     }
     dmm_reliefs *repaired = NULL;

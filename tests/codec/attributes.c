@@ -173,10 +173,10 @@ static size_t palette_comes_back(dmm_color *palette)
     dmm_buffer coded = {0};
     dmm_color back[DMM_PALETTE_SIZE];
     dmm_coder coder = dmm_coder_encoding(&coded);
-    ASSERT_OK(dmm_code_palette(test_ctx, &coder, palette));
+    dmm_code_palette(&coder, palette);
     dmm_coder_finish(&coder);
     coder = dmm_coder_decoding(coded.data, coded.size);
-    ASSERT_OK(dmm_code_palette(test_ctx, &coder, back));
+    dmm_code_palette(&coder, back);
     ck_assert(dmm_coder_finish(&coder));
     ck_assert(memcmp(back, palette, sizeof back) == 0);
     const size_t size = coded.size;

@@ -205,6 +205,10 @@ START_TEST(slabs_give_the_same_model)
         ASSERT_OK(dmm_encoder_add_slab(test_ctx, encoder, slab));
         dmm_grid_free(slab);
     }
+    dmm_grid *extra = NULL;
+    ASSERT_OK(dmm_grid_new(test_ctx, (uint32_t[]){plain.size[0], 7, 0}, &extra));
+    ASSERT_FAILS(dmm_encoder_add_slab(test_ctx, encoder, extra), DMM_ERROR_ARGUMENT, "next one");
+    dmm_grid_free(extra);
     ASSERT_OK(dmm_encoder_finish(test_ctx, encoder, scene, &file.bytes, &file.size));
     dmm_scene *decoded = decode_file(&file);
     assert_models_equal(scene, decoded);

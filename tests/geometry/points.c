@@ -70,7 +70,7 @@ START_TEST(principal_axes_of_a_far_cross)
         const int arm = i / 2;
         points[i] = dmm_vec_step(dmm_vec_of(5e6, 6e6, 0), axes[arm], (i % 2 ? -1 : 1) * (arm + 1));
     }
-    const dmm_pca pca = dmm_pca_of(points, NULL, 6);
+    const dmm_pca pca = dmm_pca_of(points, 6);
     for (int i = 0; i < 3; i++) {
         ck_assert_double_eq_tol(pca.variances[i], 3 * (3 - i) * (3 - i), 1e-9);
         ck_assert_double_eq_tol(fabs(dmm_vec_dot(pca.axes[i], axes[2 - i])), 3, 1e-9);

@@ -204,18 +204,17 @@ static dmm_status code_model(description_coder *state, const uint32_t size[3], d
     return code_attributes(state, false, &model->attributes);
 }
 
-static dmm_status code_palette(description_coder *state, dmm_scene *scene)
+static void code_palette(description_coder *state, dmm_scene *scene)
 {
     if (dmm_code_bit(&state->coder, &state->no_palette, !scene->has_palette)) {
-        return DMM_OK;
+        return;
     }
     dmm_color palette[DMM_PALETTE_SIZE];
     memcpy(palette, scene->palette, sizeof palette);
-    DMM_TRY(dmm_code_palette(state->ctx, &state->coder, palette));
+    dmm_code_palette(&state->coder, palette);
     if (!dmm_encoding(&state->coder)) {
         dmm_scene_set_palette(scene, palette);
     }
-    return DMM_OK;
 }
 
 /* An encoder changes nothing in the scene. */
@@ -232,9 +231,7 @@ static dmm_status code_scene(description_coder *state, dmm_scene *scene)
         status = code_model(state, state->index->models[i].size, scene->models[i]);
     }
     if (status == DMM_OK) {
-        status = code_palette(state, scene);
-    }
-    if (status == DMM_OK) {
+        code_palette(state, scene);
         status = code_attributes(state, true, &scene->attributes);
     }
     dmm_bytes_model_release(&state->bytes);

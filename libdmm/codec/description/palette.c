@@ -205,9 +205,8 @@ static void code_colors(palette_model *model, const color *wanted)
     }
 }
 
-dmm_status dmm_code_palette(dmm_context *ctx, dmm_coder *coder, dmm_color palette[DMM_PALETTE_SIZE])
+void dmm_code_palette(dmm_coder *coder, dmm_color palette[DMM_PALETTE_SIZE])
 {
-    (void)ctx;
     color wanted[DMM_PALETTE_SIZE] = {0};
     for (int place = 0; place < DMM_PALETTE_SIZE && dmm_encoding(coder); place++) {
         const dmm_color c = palette[(place + 1) % DMM_PALETTE_SIZE];
@@ -220,5 +219,4 @@ dmm_status dmm_code_palette(dmm_context *ctx, dmm_coder *coder, dmm_color palett
         const uint8_t *c = model.colors[place].channel;
         palette[(place + 1) % DMM_PALETTE_SIZE] = (dmm_color){c[0], c[1], c[2], c[3]};
     }
-    return DMM_OK;
 }

@@ -7,7 +7,6 @@
 #include <dmm/scene.h>
 
 /* An encoder reads the colours, and a decoder sets them. */
-dmm_status dmm_code_palette(dmm_context *ctx, dmm_coder *coder,
-                            dmm_color palette[DMM_PALETTE_SIZE]);
+void dmm_code_palette(dmm_coder *coder, dmm_color palette[DMM_PALETTE_SIZE]);
 
 #endif

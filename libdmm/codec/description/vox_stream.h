@@ -11,7 +11,7 @@
 
 enum {
     DMM_MODELLED_LIMIT = 8 << 20, /* bytes of a skeleton; bounds what a few bytes can unfold into */
-    DMM_RECENT_VALUES = 8,
+    DMM_VOX_RECENT_VALUES = 8,
     DMM_VALUE_NUMBERS = 4 /* at most, in a value that is coded as numbers */
 };
 
@@ -38,7 +38,7 @@ typedef struct dmm_vox_stream {
 /* What is known of the values under one key. */
 typedef struct dmm_key_model {
     dmm_span name;
-    dmm_span recent[DMM_RECENT_VALUES]; /* latest first */
+    dmm_span recent[DMM_VOX_RECENT_VALUES]; /* latest first */
     uint32_t recent_count;
     dmm_bit unchanged;
     dmm_bit is_recent;

@@ -203,9 +203,9 @@ dmm_key_model dmm_key_model_new(dmm_span name)
 static bool code_recent(dmm_vox_stream *stream, dmm_key_model *key, const dmm_span *ruled_out,
                         dmm_cursor value)
 {
-    dmm_span choices[DMM_RECENT_VALUES];
+    dmm_span choices[DMM_VOX_RECENT_VALUES];
     uint32_t count = 0;
-    uint32_t found = DMM_RECENT_VALUES;
+    uint32_t found = DMM_VOX_RECENT_VALUES;
     for (uint32_t i = 0; i < key->recent_count; i++) {
         if (!ruled_out ||
             !dmm_span_is(stream, *ruled_out, dmm_span_bytes(stream, key->recent[i]))) {
@@ -227,7 +227,7 @@ static void remember(const dmm_vox_stream *stream, dmm_key_model *key, dmm_span 
            !dmm_span_is(stream, key->recent[place], dmm_span_bytes(stream, value))) {
         place++;
     }
-    place = DMM_MIN(place, DMM_RECENT_VALUES - 1);
+    place = DMM_MIN(place, DMM_VOX_RECENT_VALUES - 1);
     key->recent_count = DMM_MAX(key->recent_count, place + 1);
     memmove(key->recent + 1, key->recent, place * sizeof *key->recent);
     key->recent[0] = value;

@@ -118,7 +118,7 @@ static dmm_vec opening_of(const dmm_pca *pca, dmm_points points)
 
 static dmm_status try_axes(dmm_context *ctx, search *hunt)
 {
-    const dmm_pca pca = dmm_pca_of(hunt->scan->sample, NULL, hunt->scan->sample_count);
+    const dmm_pca pca = dmm_pca_of(hunt->scan->sample, hunt->scan->sample_count);
     const dmm_vec axes[] = {pca.axes[0], opening_of(&pca, hunt->points), pca.axes[1], pca.axes[2]};
     const bool slender = pca.variances[0] > 3 * pca.variances[1];
     for (size_t i = 0; i < (slender ? 1 : DMM_COUNT_OF(axes)); i++) {

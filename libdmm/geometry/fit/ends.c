@@ -199,7 +199,7 @@ static void suit_flat_cap(const survey *view, const end_shape *shape, dmm_tube_e
             middle[count++] = point;
         }
     }
-    const dmm_pca plane = dmm_pca_of(middle, NULL, count);
+    const dmm_pca plane = dmm_pca_of(middle, count);
     const dmm_vec normal = plane.axes[2];
     if (count >= 16 && plane.variances[2] < 0.015 * plane.variances[1] && fabs(normal.z) > 0.6) {
         end->tilt_x = -normal.x / normal.z;

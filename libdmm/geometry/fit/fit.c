@@ -134,6 +134,9 @@ dmm_status dmm_fit_mesh(dmm_context *ctx, const dmm_mesh *mesh, const dmm_fit_op
                         dmm_fit **fit)
 {
     *fit = NULL;
+    if (dmm_mesh_problem(mesh)) {
+        return DMM_FAIL(ctx, DMM_ERROR_GEOMETRY, "%s", dmm_mesh_problem(mesh));
+    }
     dmm_fit_options whole;
     DMM_TRY(take_options(ctx, options, &whole));
     dmm_limb scan;

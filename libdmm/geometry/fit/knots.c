@@ -143,7 +143,6 @@ void dmm_knots_basis(const dmm_knots *knots, double at, dmm_basis *basis)
     double slopes[DMM_MAX_ORDER];
     dmm_bernstein(degree, 0, t, values);
     dmm_bernstein(degree, 1, t, slopes);
-    basis->span = span;
     for (size_t k = 0; k <= degree; k++) {
         double value = 0;
         double slope = 0;

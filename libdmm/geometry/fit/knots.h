@@ -26,7 +26,6 @@ typedef struct dmm_knots {
 
 /* The basis functions that are not zero at one parameter. */
 typedef struct dmm_basis {
-    size_t span;
     size_t control[DMM_MAX_ORDER];
     double value[DMM_MAX_ORDER];
     double slope[DMM_MAX_ORDER];

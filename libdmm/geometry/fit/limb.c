@@ -45,7 +45,7 @@ static dmm_status require_enough(dmm_context *ctx, size_t count)
 
 static dmm_status require_depth(dmm_context *ctx, const dmm_limb *scan)
 {
-    const dmm_pca pca = dmm_pca_of(scan->sample, NULL, scan->sample_count);
+    const dmm_pca pca = dmm_pca_of(scan->sample, scan->sample_count);
     if (!(pca.variances[2] > fmax(1e-10 * pca.variances[0], min_variance))) {
         return DMM_FAIL(ctx, DMM_ERROR_GEOMETRY,
                         "the points lie in one plane, so they are no capped tube");

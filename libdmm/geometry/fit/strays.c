@@ -31,7 +31,7 @@ static local_plane plane_under(const dmm_limb *scan, dmm_vec point, const surrou
     for (size_t i = 0; i < NEIGHBORS; i++) {
         others[i] = scan->pool[near->found[i + 1].index];
     }
-    const dmm_pca pca = dmm_pca_of(others, NULL, NEIGHBORS);
+    const dmm_pca pca = dmm_pca_of(others, NEIGHBORS);
     return (local_plane){fabs(dmm_pca_to_local(&pca, point).z), sqrt(fmax(pca.variances[2], 0)),
                          sqrt(fmax(pca.variances[1], 0))};
 }

@@ -1,6 +1,6 @@
 #include "libdmm/geometry/fit/template.h"
 
-double dmm_template_lift(const dmm_tube_end *end, double u)
+static double rim_lift(const dmm_tube_end *end, double u)
 {
     if (end->sectors == 0) {
         return 0;
@@ -66,7 +66,7 @@ static dmm_ray shaft_ray(const dmm_template *tube, dmm_place place, double flare
     for (size_t i = 0; i < 2; i++) {
         const dmm_tube_end *end = &tube->ends[i];
         const double weight = i == DMM_TIP ? 1 - progress : progress;
-        along += weight * (end->along + dmm_template_lift(end, place.u));
+        along += weight * (end->along + rim_lift(end, place.u));
         lean += weight * lean_at(end, place.u);
     }
     const dmm_frame frame = dmm_spine_frame(&tube->spine, along + lean * tube->radius);
@@ -103,8 +103,8 @@ dmm_place dmm_template_locate(const dmm_template *tube, dmm_vec point)
     double limits[2];
     for (size_t i = 0; i < 2; i++) {
         const dmm_tube_end *end = &tube->ends[i];
-        limits[i] = end->along + end->tilt_x * located.x + end->tilt_y * located.y +
-                    dmm_template_lift(end, u);
+        limits[i] =
+            end->along + end->tilt_x * located.x + end->tilt_y * located.y + rim_lift(end, u);
         if (end->closed && (i == DMM_TIP ? located.z < limits[i] : located.z > limits[i])) {
             return locate_in_dome(tube, i, point);
         }

@@ -43,7 +43,6 @@ dmm_status dmm_template_init(dmm_context *ctx, const dmm_spine *spine, dmm_point
 /* Sets where an open end lies. Points are located, with z rising toward that end. */
 dmm_status dmm_template_find_rim(dmm_context *ctx, dmm_points located, double spacing,
                                  dmm_tube_end *end);
-double dmm_template_lift(const dmm_tube_end *end, double u);
 
 /* `flare` multiplies the part that points away from the spine. */
 dmm_ray dmm_template_ray(const dmm_template *tube, dmm_place place, double flare);

@@ -42,11 +42,6 @@ static uint64_t hash_point(dmm_vec point)
     return hash;
 }
 
-static bool same_point(dmm_vec a, dmm_vec b)
-{
-    return a.x == b.x && a.y == b.y && a.z == b.z;
-}
-
 void dmm_weld_apply(dmm_skin *skin, const uint32_t *target, uint8_t *faults)
 {
     size_t kept = 0;
@@ -78,7 +73,7 @@ dmm_status dmm_weld_equal(dmm_context *ctx, dmm_skin *skin, uint8_t *faults)
     for (size_t i = 0; i < skin->vertex_count; i++) {
         const dmm_vec point = skin->vertices[i];
         size_t slot = hash_point(point) & mask;
-        while (table[slot] != DMM_NONE && !same_point(skin->vertices[table[slot]], point)) {
+        while (table[slot] != DMM_NONE && !dmm_vec_equal(skin->vertices[table[slot]], point)) {
             slot = (slot + 1) & mask;
         }
         if (table[slot] == DMM_NONE) {

@@ -27,11 +27,6 @@ uint64_t dmm_polygon_corners(const dmm_polygon *polygon)
     return corners;
 }
 
-static bool same_point(dmm_vec a, dmm_vec b)
-{
-    return a.x == b.x && a.y == b.y && a.z == b.z;
-}
-
 static dmm_vec corner(const face *f, uint32_t place)
 {
     return f->vertices[f->indices[place]];
@@ -47,9 +42,9 @@ static void copy_rings(face *f, const dmm_polygon *polygon)
         for (const uint32_t end = place + polygon->ring_sizes[ring]; place < end; place++) {
             f->places[kept] = place;
             f->indices[kept] = polygon->indices[place];
-            kept += kept == first || !same_point(corner(f, kept), corner(f, kept - 1));
+            kept += kept == first || !dmm_vec_equal(corner(f, kept), corner(f, kept - 1));
         }
-        kept -= kept > first + 1 && same_point(corner(f, kept - 1), corner(f, first));
+        kept -= kept > first + 1 && dmm_vec_equal(corner(f, kept - 1), corner(f, first));
         if (ring == 0 || kept - first >= 3) {
             f->ring_sizes[f->ring_count++] = kept - first;
         } else {
@@ -179,7 +174,7 @@ static bool has_repeated_point(const dmm_vec *vertices, const uint32_t *indices,
     const dmm_vec a = vertices[indices[t.corner[0]]];
     const dmm_vec b = vertices[indices[t.corner[1]]];
     const dmm_vec c = vertices[indices[t.corner[2]]];
-    return same_point(a, b) || same_point(b, c) || same_point(c, a);
+    return dmm_vec_equal(a, b) || dmm_vec_equal(b, c) || dmm_vec_equal(c, a);
 }
 
 static size_t restore_places(const face *f, dmm_triangle *triangles, size_t count)

@@ -121,7 +121,7 @@ static void mark_if_crowded(void *user, size_t sample)
     for (int i = 0; dmm_vec_length(around.offsets[i]) < 0.03 && i < DMM_NEIGHBORS - 1; i++) {
         copy |= work->neighborhoods[sample].members[i] < sample;
     }
-    const dmm_pca spread = dmm_pca_of(around.offsets, NULL, DMM_NEIGHBORS);
+    const dmm_pca spread = dmm_pca_of(around.offsets, DMM_NEIGHBORS);
     /* A quarter of the neighbours lie within half the radius on a surface, and within a quarter
      * of it on a curve. */
     const bool on_curve = spread.variances[1] < 0.04 * spread.variances[0] ||

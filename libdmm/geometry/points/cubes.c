@@ -231,7 +231,7 @@ dmm_status dmm_cubes_volume(dmm_context *ctx, const dmm_samples *samples, uint64
     if (!whole.points) {
         return dmm_failure(ctx);
     }
-    const dmm_pca pca = dmm_pca_of(samples->points, NULL, samples->count);
+    const dmm_pca pca = dmm_pca_of(samples->points, samples->count);
     for (size_t i = 0; i < samples->count; i++) {
         whole.points[i] = dmm_pca_to_local(&pca, samples->points[i]);
     }

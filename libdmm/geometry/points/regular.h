@@ -23,7 +23,7 @@ dmm_voxel dmm_voxel_list_place(const dmm_voxel_list *list, dmm_vec point);
 bool dmm_voxel_list_has_step(const dmm_voxel_list *list, double step);
 double dmm_voxel_list_volume(const dmm_voxel_list *list);
 
-/* Adds one model to the scene, at the size and fill that the options ask for. */
+/* Adds one model: a voxel a point, or resampled if the options ask for another size. */
 dmm_status dmm_voxel_list_to_scene(dmm_context *ctx, const dmm_voxel_list *list,
                                    const dmm_cloud *cloud, const dmm_voxelize_options *options,
                                    dmm_scene *scene);

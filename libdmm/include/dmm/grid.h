@@ -80,7 +80,7 @@ DMM_API void dmm_grid_get_row_bytes(const dmm_grid *grid, uint32_t y, uint32_t z
 DMM_API void dmm_grid_walk(const dmm_grid *grid, dmm_voxel_fn *visit, void *user);
 DMM_API bool dmm_grid_equal(const dmm_grid *a, const dmm_grid *b);
 
-/* Each of these makes a new grid. */
+/* Each of these gives a grid to free. It may share the source where nothing changes. */
 DMM_API dmm_status dmm_grid_crop(dmm_context *ctx, const dmm_grid *grid, const dmm_box *box,
                                  dmm_grid **result);
 /* Value v becomes map[v], for 0 < v <= dmm_grid_max_value(). A NULL map makes them all 1. */

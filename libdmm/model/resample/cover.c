@@ -111,8 +111,8 @@ static void add_edge(dmm_coverer *coverer, uint32_t old_x, uint16_t value, int64
 
 static dmm_status collect_steps(dmm_context *ctx, dmm_coverer *coverer, uint32_t y, uint32_t z)
 {
-    const dmm_span rows = dmm_ratio_sources(coverer->ratios[1], y);
-    const dmm_span layers = dmm_ratio_sources(coverer->ratios[2], z);
+    const dmm_cell_range rows = dmm_ratio_sources(coverer->ratios[1], y);
+    const dmm_cell_range layers = dmm_ratio_sources(coverer->ratios[2], z);
     coverer->step_count = 0;
     for (uint32_t layer = layers.first; layer < layers.end; layer++) {
         const uint64_t height = dmm_ratio_overlap(coverer->ratios[2], z, layer);

@@ -16,16 +16,16 @@ typedef struct dmm_axis_ratio {
 } dmm_axis_ratio;
 
 /* The old cells first <= i < end. */
-typedef struct dmm_span {
+typedef struct dmm_cell_range {
     uint32_t first;
     uint32_t end;
-} dmm_span;
+} dmm_cell_range;
 
 /* The paper's range of influence. */
-static inline dmm_span dmm_ratio_sources(dmm_axis_ratio ratio, uint32_t new_cell)
+static inline dmm_cell_range dmm_ratio_sources(dmm_axis_ratio ratio, uint32_t new_cell)
 {
     const uint64_t start = new_cell * ratio.old_count;
-    return (dmm_span){
+    return (dmm_cell_range){
         (uint32_t)(start / ratio.new_count),
         (uint32_t)((start + ratio.old_count + ratio.new_count - 1) / ratio.new_count)};
 }

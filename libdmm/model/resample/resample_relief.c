@@ -27,8 +27,8 @@ static footprint footprint_of(const relief_job *job, const dmm_relief_view *view
 {
     const dmm_axis_ratio down = job->ratios[view->row_axis];
     const dmm_axis_ratio across = job->ratios[view->column_axis];
-    const dmm_span rows = dmm_ratio_sources(down, row);
-    const dmm_span columns = dmm_ratio_sources(across, column);
+    const dmm_cell_range rows = dmm_ratio_sources(down, row);
+    const dmm_cell_range columns = dmm_ratio_sources(across, column);
     footprint under = {0};
     for (uint32_t r = rows.first; r < rows.end; r++) {
         const uint64_t height = dmm_ratio_overlap(down, row, r);

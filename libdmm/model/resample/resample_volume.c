@@ -17,8 +17,8 @@ typedef struct volume_job {
     const dmm_model *labels;
     const uint32_t *size;
     double threshold;
-    dmm_span rows;
-    dmm_span layers;
+    dmm_cell_range rows;
+    dmm_cell_range layers;
     dmm_grid *result;
     worker *workers;
     double *layer_errors; /* kept apart, so that their sum does not depend on the threads */
@@ -30,14 +30,15 @@ static double volume_of(const uint32_t size[3])
 }
 
 /* The new cells of an axis that the filled box reaches. */
-static dmm_span reach_of(const dmm_grid *grid, const dmm_box *box, const uint32_t size[3], int axis)
+static dmm_cell_range reach_of(const dmm_grid *grid, const dmm_box *box, const uint32_t size[3],
+                               int axis)
 {
     if (box->max[axis] == 0 || volume_of(size) == 0) {
-        return (dmm_span){0, 0};
+        return (dmm_cell_range){0, 0};
     }
     const dmm_axis_ratio backwards = {size[axis], dmm_grid_size(grid)[axis]};
-    return (dmm_span){dmm_ratio_sources(backwards, box->min[axis]).first,
-                      dmm_ratio_sources(backwards, box->max[axis] - 1).end};
+    return (dmm_cell_range){dmm_ratio_sources(backwards, box->min[axis]).first,
+                            dmm_ratio_sources(backwards, box->max[axis] - 1).end};
 }
 
 static dmm_status prepare_worker(dmm_context *ctx, const volume_job *job, worker *own)
