@@ -19,21 +19,10 @@ static const char *const names[] = {[DMM_ROLE_X] = "x east easting points0",
 /* May stand before or after the name of a coordinate. */
 static const char fillers[] = "pos position point coord coordinate vertex m mm cm km um ft";
 
-static bool is_listed(dmm_span name, const char *list)
-{
-    for (dmm_span rest = dmm_span_of(list); rest.length;) {
-        const dmm_span word = dmm_span_word(&rest);
-        if (word.length == name.length && memcmp(word.text, name.text, word.length) == 0) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static dmm_role find(dmm_span name)
 {
     dmm_role role = 0;
-    while (role < DMM_ROLE_NONE && !is_listed(name, names[role])) {
+    while (role < DMM_ROLE_NONE && !dmm_span_is_listed(name, names[role])) {
         role++;
     }
     return role;
@@ -56,9 +45,9 @@ dmm_role dmm_role_of(dmm_span name)
     for (size_t cut = 1; cut < plain.length && role == DMM_ROLE_NONE; cut++) {
         const dmm_span before = {letters, cut};
         const dmm_span after = {letters + cut, plain.length - cut};
-        const dmm_role inner = is_listed(after, fillers)               ? find(before)
-                               : cut > 2 && is_listed(before, fillers) ? find(after)
-                                                                       : DMM_ROLE_NONE;
+        const dmm_role inner = dmm_span_is_listed(after, fillers)               ? find(before)
+                               : cut > 2 && dmm_span_is_listed(before, fillers) ? find(after)
+                                                                                : DMM_ROLE_NONE;
         role = inner <= DMM_ROLE_Z ? inner : role;
     }
     return role;

@@ -112,3 +112,14 @@ dmm_quoted dmm_span_quote(dmm_span span)
     }
     return quoted;
 }
+
+bool dmm_span_is_listed(dmm_span name, const char *list)
+{
+    for (dmm_span rest = dmm_span_of(list); rest.length;) {
+        const dmm_span word = dmm_span_word(&rest);
+        if (word.length == name.length && memcmp(word.text, name.text, word.length) == 0) {
+            return true;
+        }
+    }
+    return false;
+}

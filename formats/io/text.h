@@ -97,6 +97,8 @@ bool dmm_span_double(dmm_span *rest, double *value);
 bool dmm_span_int(dmm_span *rest, int64_t *value);
 bool dmm_span_uint(dmm_span *rest, uint64_t *value);
 
+/* Whether it is exactly one of the space-separated words. */
+bool dmm_span_is_listed(dmm_span name, const char *list);
 /* These ignore the case of ASCII letters. */
 bool dmm_span_is(dmm_span span, const char *word);
 bool dmm_span_starts(dmm_span span, const char *prefix);

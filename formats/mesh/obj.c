@@ -23,18 +23,6 @@ typedef struct obj_reader {
     uint64_t first_unknown_line;
 } obj_reader;
 
-static bool is_one_of(dmm_span word, const char *words)
-{
-    for (dmm_span rest = dmm_span_of(words); rest.length;) {
-        const dmm_span candidate = dmm_span_word(&rest);
-        if (candidate.length == word.length &&
-            memcmp(candidate.text, word.text, word.length) == 0) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static bool recognizes(const dmm_input_head *head)
 {
     dmm_text_head room;
@@ -42,10 +30,10 @@ static bool recognizes(const dmm_input_head *head)
         dmm_span line = dmm_span_line(&rest);
         const dmm_span keyword = dmm_span_word(&line);
         double numbers[2];
-        if (is_one_of(keyword, "v vn vt")) {
+        if (dmm_span_is_listed(keyword, "v vn vt")) {
             return dmm_soup_number(&line, &numbers[0]) && dmm_soup_number(&line, &numbers[1]);
         }
-        if (*keyword.text != '#' && !is_one_of(keyword, "o g s mtllib usemtl")) {
+        if (*keyword.text != '#' && !dmm_span_is_listed(keyword, "o g s mtllib usemtl")) {
             break;
         }
     }
@@ -177,9 +165,10 @@ static dmm_status read_statement(dmm_context *ctx, obj_reader *reader)
         uint32_t number = 0;
         return read_name(ctx, reader, &reader->libraries, &number);
     }
-    if (is_one_of(keyword, "l curv surf")) {
+    if (dmm_span_is_listed(keyword, "l curv surf")) {
         reader->curves++;
-    } else if (!is_one_of(keyword, "o g s p vp vc mg lod usemap maplib bevel c_interp d_interp "
+    } else if (!dmm_span_is_listed(keyword,
+                                   "o g s p vp vc mg lod usemap maplib bevel c_interp d_interp "
                                    "shadow_obj trace_obj cstype deg bmat step curv2 parm trim hole "
                                    "scrv sp end con ctech stech") &&
                reader->unknown_lines++ == 0) {

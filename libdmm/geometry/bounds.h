@@ -60,4 +60,18 @@ static inline double dmm_bounds_longest(const dmm_bounds *bounds)
     return DMM_MAX(extent.x, DMM_MAX(extent.y, extent.z));
 }
 
+static inline double dmm_gap_squared(double value, double low, double high)
+{
+    const double above_low = DMM_MAX(value, low);
+    const double gap = DMM_MIN(above_low, high) - value;
+    return gap * gap;
+}
+
+static inline double dmm_bounds_distance_squared(const dmm_bounds *box, dmm_vec point)
+{
+    return dmm_gap_squared(point.x, box->min.x, box->max.x) +
+           dmm_gap_squared(point.y, box->min.y, box->max.y) +
+           dmm_gap_squared(point.z, box->min.z, box->max.z);
+}
+
 #endif

@@ -164,20 +164,6 @@ typedef struct search {
     double reach_squared; /* of the farthest one found, once there are enough */
 } search;
 
-static inline double gap_squared(double value, double low, double high)
-{
-    const double above_low = DMM_MAX(value, low);
-    const double gap = DMM_MIN(above_low, high) - value;
-    return gap * gap;
-}
-
-static inline double box_distance_squared(const dmm_bounds *box, dmm_vec point)
-{
-    return gap_squared(point.x, box->min.x, box->max.x) +
-           gap_squared(point.y, box->min.y, box->max.y) +
-           gap_squared(point.z, box->min.z, box->max.z);
-}
-
 static inline bool within_reach(const search *state, double distance_squared)
 {
     return distance_squared < state->reach_squared || state->count < state->wanted;
@@ -208,8 +194,8 @@ static void search_node(const dmm_kdtree *tree, node at, search *state)
         return;
     }
     const double distances[2] = {
-        box_distance_squared(&tree->boxes[2 * at.number], state->query),
-        box_distance_squared(&tree->boxes[2 * at.number + 1], state->query)};
+        dmm_bounds_distance_squared(&tree->boxes[2 * at.number], state->query),
+        dmm_bounds_distance_squared(&tree->boxes[2 * at.number + 1], state->query)};
     const bool nearer = distances[1] < distances[0];
     if (within_reach(state, distances[nearer])) {
         search_node(tree, child_of(at, nearer), state);

@@ -89,15 +89,6 @@ void dmm_triangle_tree_free(dmm_triangle_tree *tree)
 }
 
 /* All distances from here on are squared. */
-static double to_box(const dmm_bounds *box, dmm_vec point)
-{
-    dmm_vec nearest;
-    for (size_t axis = 0; axis < 3; axis++) {
-        nearest.at[axis] = DMM_MIN(DMM_MAX(point.at[axis], box->min.at[axis]), box->max.at[axis]);
-    }
-    return dmm_vec_distance_squared(point, nearest);
-}
-
 static double to_triangle(const dmm_vec *vertices, dmm_triangle triangle, dmm_vec point)
 {
     const dmm_vec first = vertices[triangle.corner[0]];
@@ -132,8 +123,8 @@ static double descend(const dmm_triangle_tree *tree, size_t node, size_t first, 
         }
         return nearest;
     }
-    const double gaps[2] = {to_box(&tree->boxes[2 * node], point),
-                            to_box(&tree->boxes[2 * node + 1], point)};
+    const double gaps[2] = {dmm_bounds_distance_squared(&tree->boxes[2 * node], point),
+                            dmm_bounds_distance_squared(&tree->boxes[2 * node + 1], point)};
     const size_t firsts[2] = {first, first + count / 2};
     const size_t counts[2] = {count / 2, count - count / 2};
     for (size_t turn = 0; turn < 2; turn++) {
